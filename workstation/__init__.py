@@ -1,0 +1,1 @@
+"""B3 Workstation. Scripts use `workstation.service`; every other module is private."""
