@@ -1,0 +1,1 @@
+"""Bytes to messages and back. The only user of lxml and xmlschema."""

@@ -1,0 +1,178 @@
+"""Opens gzip files, zips and zips in zips, by content and within limits."""
+
+import codecs
+import gzip
+import lzma
+import re
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import IO
+
+from workstation.phrases import Phrase, phrase
+from workstation.wire import limits
+from workstation.wire.sniff import HEAD_BYTES, sniff, stops_midway, utf16_codec
+
+CHUNK_BYTES = 2**18
+_GZIP = b"\x1f\x8b"
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+# zipfile raises RuntimeError for a password and NotImplementedError for an unknown method.
+_DAMAGE = (
+    EOFError,
+    OSError,
+    RuntimeError,
+    ValueError,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+
+
+@dataclass
+class Member:
+    """An XML document. `fault` is set if its container gave out while `chunks` was read."""
+
+    name: str
+    chunks: Iterator[bytes]
+    fault: Phrase | None = None
+
+
+def chunks_of(stream: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
+    while chunk := stream.read(CHUNK_BYTES):
+        yield chunk
+
+
+def is_container(head: bytes) -> bool:
+    """Whether the documents inside are other bytes than the file's own."""
+    return head.startswith((_GZIP, *_ZIP)) or bool(utf16_codec(head) and sniff(head).is_file)
+
+
+def members(name: str, file: IO[bytes]) -> Iterator[Member]:
+    """The documents in a file, in stored order. Read each one before asking for the next."""
+    size = file.seek(0, 2)
+    file.seek(0)
+    yield from _Unpacker(size).unpack(Member(name, chunks_of(file)), 0, file)
+
+
+def is_unfinished(file: IO[bytes]) -> bool:
+    """Whether the file ends as one would that is still being written."""
+    head = file.read(HEAD_BYTES)
+    size = file.seek(0, 2)
+    if head.startswith(_ZIP):
+        return not zipfile.is_zipfile(file)
+    if head.startswith(_GZIP):
+        file.seek(0)
+        unpacker = _Unpacker(size)
+        member = unpacker.expanding("", chunks_of(gzip.GzipFile(fileobj=file)))
+        for _ in member.chunks:
+            pass
+        return member.fault is not None and not unpacker.exhausted
+    file.seek(max(0, size - HEAD_BYTES) & ~1)
+    return stops_midway(head, file.read())
+
+
+class _Unpacker:
+    def __init__(self, size: int) -> None:
+        self._allowed = max(limits.EXPANSION_FLOOR, size * limits.EXPANSION_RATIO)
+        self._expanded = 0
+        self._members = 0
+
+    @property
+    def exhausted(self) -> bool:
+        return self._expanded > self._allowed
+
+    def unpack(self, member: Member, depth: int, file: IO[bytes] | None = None) -> Iterator[Member]:
+        head = next(member.chunks, b"")
+        member.chunks = chain([head], member.chunks)
+        if not head.startswith((_GZIP, *_ZIP)):
+            if is_container(head):
+                member.chunks = _as_utf8(member.chunks, utf16_codec(head) or "utf-16")
+            yield member
+        elif depth >= limits.ARCHIVE_DEPTH:
+            yield _failed(member.name, phrase("wire.archive_too_deep", most=limits.ARCHIVE_DEPTH))
+        elif file is not None:
+            yield from self._open(member.name, head, file, depth)
+        else:
+            with tempfile.TemporaryFile() as spool:
+                spool.writelines(member.chunks)
+                if member.fault:
+                    yield _failed(member.name, member.fault)
+                else:
+                    yield from self._open(member.name, head, spool, depth)
+
+    def expanding(self, name: str, chunks: Iterator[bytes]) -> Member:
+        def guarded() -> Iterator[bytes]:
+            try:
+                for chunk in chunks:
+                    self._expanded += len(chunk)
+                    if self.exhausted:
+                        megabytes = self._allowed // 2**20
+                        member.fault = phrase("wire.archive_too_large", megabytes=megabytes)
+                        return
+                    yield chunk
+            except _DAMAGE as error:
+                member.fault = phrase("wire.archive_damaged", cause=str(error))
+
+        member = Member(name, guarded())
+        return member
+
+    def _open(self, name: str, head: bytes, file: IO[bytes], depth: int) -> Iterator[Member]:
+        file.seek(0)
+        if head.startswith(_GZIP):
+            inner = self.expanding(name, _whole_chunks(gzip.GzipFile(fileobj=file)))
+            yield from self.unpack(inner, depth + 1)
+            return
+        try:
+            archive = zipfile.ZipFile(file)
+        except _DAMAGE as error:
+            yield _failed(name, phrase("wire.archive_damaged", cause=str(error)))
+            return
+        entries = [e for e in archive.infolist() if not _is_clutter(e.filename)]
+        self._members += len(entries)
+        if self._members > limits.ARCHIVE_MEMBERS:
+            yield _failed(name, phrase("wire.archive_too_many", most=limits.ARCHIVE_MEMBERS))
+            return
+        for entry in entries:
+            if not self.exhausted:
+                inner = self.expanding(f"{name}/{entry.filename}", _entry_chunks(archive, entry))
+                yield from self.unpack(inner, depth + 1)
+
+
+def _whole_chunks(stream: gzip.GzipFile) -> Iterator[bytes]:
+    """Like `chunks_of`, but gives up what it has decompressed before reporting a cut."""
+    held = b""
+    try:
+        while part := stream.read1(CHUNK_BYTES):
+            held += part
+            if len(held) >= CHUNK_BYTES:
+                yield held
+                held = b""
+    except _DAMAGE:
+        yield held
+        raise
+    yield held
+
+
+def _entry_chunks(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[bytes]:
+    with archive.open(entry) as stream:
+        yield from chunks_of(stream)
+
+
+def _is_clutter(name: str) -> bool:
+    """Folders, and what macOS adds to a zip."""
+    return name.endswith(("/", ".DS_Store")) or name.startswith("__MACOSX/")
+
+
+def _failed(name: str, fault: Phrase) -> Member:
+    return Member(name, iter(()), fault)
+
+
+def _as_utf8(chunks: Iterator[bytes], codec: str) -> Iterator[bytes]:
+    """The splitter cuts by bytes, which needs an encoding in which "<" is one byte."""
+    for number, text in enumerate(codecs.iterdecode(chunks, codec, "replace")):
+        if number == 0:
+            text = re.sub(r"^\ufeff?(?:<\?xml[^>]*\?>)?", "", text)
+        yield text.encode()

@@ -1,0 +1,118 @@
+"""A schema as a tree of fields: what the writer walks and what explanations are made from."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from workstation.phrases import Phrase, phrase
+from workstation.wire.tables import Definition, TableRow, rows_by_path
+
+
+@dataclass(frozen=True)
+class ValueType:
+    accepts: Callable[[str], bool]
+    expected: Phrase
+
+
+@dataclass(frozen=True)
+class Field:
+    tag: str
+    path: str
+    label: str
+    min: int
+    max: int | None
+    choice: int | None
+    """Siblings with the same number are alternatives."""
+    default: str
+    value: ValueType | None
+    attributes: dict[str, ValueType]
+    children: tuple["Field", ...]
+    is_open: bool
+    """Whether it may hold elements that this schema does not describe."""
+
+
+def load_model(xsd: Path, definition: Definition) -> Field:
+    """The schema's root field. Order and cardinality are the XSD's; names are the table's."""
+    import xmlschema  # A third of a second, so only drafts and explanations pay for it.
+
+    schema = xmlschema.XMLSchema(str(xsd), allow="sandbox", defuse="always")
+    element = schema.elements[definition.element]
+    if definition.root:
+        element = next(iter(element))  # type: ignore[assignment]
+    return _field(element, "", None, rows_by_path(definition.id))
+
+
+def _field(element: Any, path: str, choice: int | None, rows: dict[str, TableRow]) -> Field:
+    kind, row = element.type, rows.get(path)
+    simple = kind if kind.is_simple() else kind.content if kind.has_simple_content() else None
+    members = [] if simple is not None else list(_members(kind.content, None))
+    named = [(member, group) for member, group in members if member.local_name]
+    attributes = {} if kind.is_simple() else kind.attributes
+    return Field(
+        tag=element.local_name,
+        path=path,
+        label=row.label_pt if row else element.local_name,
+        min=element.min_occurs,
+        max=element.max_occurs,
+        choice=choice,
+        default=row.default if row else "",
+        value=None if simple is None else _value_type(simple),
+        attributes={
+            name: _value_type(attribute.type)
+            for name, attribute in attributes.items()
+            if name and attribute.use == "required"
+        },
+        children=tuple(
+            _field(member, f"{path}/{member.local_name}".lstrip("/"), group, rows)
+            for member, group in named
+        ),
+        is_open=len(named) < len(members),
+    )
+
+
+def _members(group: Any, choice: int | None) -> Iterator[tuple[Any, int | None]]:
+    if group.model == "choice":
+        choice = id(group)
+    for member in group:
+        if hasattr(member, "model"):
+            yield from _members(member, choice)
+        else:
+            yield member, choice
+
+
+def _value_type(simple: Any) -> ValueType:
+    return ValueType(simple.text_is_valid, _expected(simple))
+
+
+def _expected(simple: Any) -> Phrase:
+    def facet(name: str) -> Any:
+        found = simple.get_facet(f"{{http://www.w3.org/2001/XMLSchema}}{name}")
+        return None if found is None else found.value
+
+    primitive = simple.primitive_type.local_name
+    if simple.enumeration:
+        return phrase("wire.expected_one_of", codes=[str(code) for code in simple.enumeration])
+    if primitive == "date":
+        return phrase("wire.expected_date")
+    if primitive == "dateTime":
+        return phrase("wire.expected_date_time")
+    if primitive == "boolean":
+        return phrase("wire.expected_one_of", codes=["true", "false"])
+    if primitive == "decimal":
+        digits, decimals = facet("totalDigits"), facet("fractionDigits")
+        whole = simple.python_type is not Decimal or decimals == 0
+        parts = [phrase("wire.expected_whole") if whole else phrase("wire.expected_number")]
+        if digits:
+            parts.append(phrase("wire.expected_digits", digits=digits))
+        if decimals:
+            parts.append(phrase("wire.expected_decimals", decimals=decimals))
+        if facet("minInclusive") == 0:
+            parts.append(phrase("wire.expected_not_negative"))
+        return phrase("wire.expected_all", parts=parts)
+    if simple.patterns:
+        return phrase("wire.expected_pattern", pattern=list(simple.patterns.regexps))
+    if simple.max_length:
+        return phrase("wire.expected_text", least=simple.min_length or 0, most=simple.max_length)
+    return phrase("wire.expected_any_text")

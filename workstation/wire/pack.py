@@ -1,0 +1,59 @@
+"""The XSDs in force: ours, unless a folder holds an official one of the same name."""
+
+from pathlib import Path
+
+from lxml import etree
+
+from workstation.data import SCHEMAS
+from workstation.phrases import phrase
+from workstation.problems import Trouble
+from workstation.wire.model import Field, load_model
+from workstation.wire.parsing import new_parser
+from workstation.wire.tables import definitions
+
+
+class SchemaPack:
+    """Loads each schema on first use. lxml's validators keep state: use a pack on one thread."""
+
+    def __init__(self, official: Path | None = None) -> None:
+        files = official.rglob("*") if official and official.is_dir() else ()
+        self._official = {path.name.lower(): path for path in files}
+        self._validators: dict[str, etree.XMLSchema] = {}
+        self._roots: dict[str, str] = {}
+        self._models: dict[str, Field] = {}
+
+    def is_official(self, type_id: str) -> bool:
+        return f"{type_id}.xsd".lower() in self._official
+
+    def validator(self, type_id: str) -> etree.XMLSchema:
+        if type_id not in self._validators:
+            path = self._path(type_id)
+            try:
+                tree = etree.parse(str(path), new_parser())
+                self._validators[type_id] = etree.XMLSchema(tree)
+            except (OSError, etree.LxmlError) as error:
+                raise Trouble(phrase("wire.bad_schema", path=path, cause=error)) from error
+        return self._validators[type_id]
+
+    def model(self, type_id: str) -> Field:
+        if type_id not in self._models:
+            from xmlschema import XMLSchemaException
+
+            path = self._path(type_id)
+            try:
+                self._models[type_id] = load_model(path, definitions()[type_id])
+            except (OSError, SyntaxError, KeyError, XMLSchemaException) as error:
+                raise Trouble(phrase("wire.bad_schema", path=path, cause=error)) from error
+        return self._models[type_id]
+
+    def root_tag(self, type_id: str) -> str:
+        """The qualified tag that the schema wants under `Document`."""
+        if type_id not in self._roots:
+            definition = definitions()[type_id]
+            tag = self.model(type_id).tag if self.is_official(type_id) else definition.root
+            self._roots[type_id] = f"{{{definition.namespace}}}{tag}"
+        return self._roots[type_id]
+
+    def _path(self, type_id: str) -> Path:
+        name = f"{type_id}.xsd"
+        return self._official.get(name.lower(), SCHEMAS / "xsd" / name)
