@@ -1,0 +1,1 @@
+"""Sets a checkout up to run. Standard library only: nothing else is installed yet."""
