@@ -1,0 +1,122 @@
+"""Everything that the exchange sends passes through here, and so through its schema."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from workstation.problems import Refused
+from workstation.simulator.books import Allocation, Trade
+from workstation.simulator.clock import Clock
+from workstation.simulator.codes import Error, Status
+from workstation.simulator.rules import Rules
+from workstation.wire.ids import control_id
+from workstation.wire.message import B3, Fields, Header
+from workstation.wire.pack import SchemaPack
+from workstation.wire.writer import write
+
+_ALL_PROCESSED, _PARTLY_PROCESSED, _NONE_PROCESSED = 1, 2, 3
+_TEXT_LENGTH = 350
+_ID_LENGTH = 35
+
+
+@dataclass(frozen=True)
+class Advice:
+    """One `AllcnDtls` block of a 014."""
+
+    allocation_id: str
+    status: Status
+    leg_id: str | None = None
+    previous_id: str | None = None
+    error: Error | None = None
+    etf: Fields | None = None
+
+    @classmethod
+    def of(cls, allocation: Allocation, leg_id: str | None = None) -> "Advice":
+        return cls(allocation.id, allocation.status, leg_id)
+
+
+class Post:
+    def __init__(self, clock: Clock, rules: Rules, pack: SchemaPack) -> None:
+        self._clock = clock
+        self._pack = pack
+        self._outgoing: list[bytes] = []
+        self._status_codes = {
+            Status.AWAITING_CUSTODIAN: rules.pending_custodian,
+            Status.REFUSED_BY_CUSTODIAN: rules.refused_by_custodian,
+        }
+
+    def now(self) -> datetime:
+        return self._clock().replace(microsecond=0)
+
+    def take(self) -> list[bytes]:
+        taken, self._outgoing = self._outgoing, []
+        return taken
+
+    def send(self, type_id: str, to: str, values: Fields, request: Header | None = None) -> None:
+        now = self.now()
+        header = Header(f"SIM{control_id(now)}", type_id, now, B3, to, request)
+        self._outgoing.append(write(type_id, header, values, self._pack))
+
+    def advise(
+        self, to: str, trade: Trade | None, legs: Sequence[Advice], request: Header | None = None
+    ) -> None:
+        errors = sum(leg.status is Status.ERROR for leg in legs)
+        overall = _PARTLY_PROCESSED if errors else _ALL_PROCESSED
+        values: Fields = {
+            "PtyId/PrtryId/Id": to,
+            "AllcnDtls": [self._details(leg) for leg in legs],
+            "AllcnInstrSts/AllcnSts/PrtrySts/StsCd": (
+                _NONE_PROCESSED if errors == len(legs) else overall
+            ),
+        }
+        if trade:
+            values |= {
+                "FinInstrmId/OthrId/Id": trade.instrument.id,
+                "SctyId/TckrSymb": trade.instrument.ticker,
+                "TradLegDtls": {"TradDt/Dt": trade.day, "TradId": trade.id, "Sd": trade.side},
+            }
+        self.send("bvmf.014.02", to, values, request)
+
+    def business_error(self, to: str, request: Header, error: Error, cause: str) -> None:
+        values = {
+            "RltdRef/Ref": _printable(request.id or "NONREF", _ID_LENGTH),
+            "Rsn/RjctgPtyRsn": error,
+            "Rsn/RjctnDtTm": self.now(),
+            "Rsn/RsnDesc": _printable(cause, _TEXT_LENGTH),
+        }
+        self._send_error("admi.002.001.01", to, values, request)
+
+    def technical_error(self, to: str, request: Header, error: Error, *causes: str) -> None:
+        now = self.now()
+        values: Fields = {
+            "RptId": {"Id": f"SIM{control_id(now)}", "CreDtTm": now},
+            "NbOfErrs/Nb": len(causes),
+            "ErrDesc": [
+                {"SeqNb": number, "RuleId": error, "RuleDesc": _printable(cause, _TEXT_LENGTH)}
+                for number, cause in enumerate(causes, 1)
+            ],
+        }
+        if request.id:
+            values["RjctdMsgRef/Id"] = _printable(request.id, _ID_LENGTH)
+            values["RjctdMsgRef/CreDtTm"] = request.created or now
+        self._send_error("tsmt.016.001.03", to, values, request)
+
+    def _send_error(self, type_id: str, to: str, values: Fields, request: Header) -> None:
+        try:
+            self.send(type_id, to, values, request)
+        except Refused:  # The fault is in the request's header, so it cannot be quoted.
+            self.send(type_id, to, values)
+
+    def _details(self, leg: Advice) -> Fields:
+        return {
+            "AllcnId": leg.allocation_id,
+            "PrvsAllcnId": leg.previous_id,
+            "IndvAllcnId": leg.leg_id,
+            "ETFTradInf": leg.etf,
+            "AllcnSts/PrtrySts/StsCd": self._status_codes.get(leg.status, leg.status),
+            "AllcnSts/ErrId/RuleId": leg.error,
+        }
+
+
+def _printable(text: str, length: int) -> str:
+    return "".join(each if each.isprintable() else " " for each in text)[:length]

@@ -1,0 +1,42 @@
+"""What B3 would have on register for the participant, and the time limits."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import timedelta
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Only the 20 and the 40 minutes are B3's. All else is invented for training."""
+
+    give_up_links: Mapping[str, str] = field(default_factory=lambda: {"7001": "3-308"})
+    """Account to the destination that receives whatever lands in it."""
+    bad_accounts: frozenset[str] = frozenset({"9999"})
+    master_accounts: Mapping[str, frozenset[str]] = field(
+        default_factory=lambda: {"8000": frozenset({"8001", "8002", "8003"})}
+    )
+    """Master account to its children, the only accounts that it allocates to."""
+    risk_accounts: frozenset[str] = frozenset({"6001"})
+    """A removal from one of these waits for risk (F7)."""
+    capture_account: str = "9000"
+    """Where a removed quantity goes when it was never allocated."""
+
+    give_up_within: timedelta = timedelta(minutes=20)
+    answer_within: timedelta = timedelta(minutes=40)
+    allocate_within: timedelta | None = None
+    """Like the two above, from the trade. None: an allocation is never late."""
+    off_hour_answer_within: timedelta = timedelta(minutes=60)
+    """From the off-hour give-up."""
+    cancellation_answer_within: timedelta = timedelta(minutes=60)
+    """From the request for cancellation."""
+    answer_after: timedelta | None = timedelta(seconds=30)
+    """When the other parties approve by themselves. None: only `decide` or silence."""
+
+    lender: str = "1"
+    borrower: str = "2"
+    pending_custodian: str = "11"
+    refused_by_custodian: str = "13"
+
+    def lending_side(self, side: str) -> str:
+        """The catalogue gives no mapping (doubt 4): here the lender sells."""
+        return self.lender if side == "SELL" else self.borrower
