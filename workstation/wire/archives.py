@@ -8,8 +8,10 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
+from pathlib import Path
 from typing import IO
 
 from workstation.phrases import Phrase, phrase
@@ -43,6 +45,19 @@ class Member:
 def chunks_of(stream: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
     while chunk := stream.read(CHUNK_BYTES):
         yield chunk
+
+
+@contextmanager
+def open_seekable(path: Path) -> Iterator[IO[bytes]]:
+    """The file, or a copy of it if it is a pipe."""
+    with path.open("rb") as file:
+        if file.seekable():
+            yield file
+            return
+        with tempfile.TemporaryFile() as spool:
+            spool.writelines(chunks_of(file))
+            spool.seek(0)
+            yield spool
 
 
 def is_container(head: bytes) -> bool:

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from workstation.phrases import Phrase, phrase
 from workstation.wire.tables import Definition, TableRow, rows_by_path
+
+_XS = "{http://www.w3.org/2001/XMLSchema}"
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ def _value_type(simple: Any) -> ValueType:
 
 def _expected(simple: Any) -> Phrase:
     def facet(name: str) -> Any:
-        found = simple.get_facet(f"{{http://www.w3.org/2001/XMLSchema}}{name}")
+        found = simple.get_facet(_XS + name)
         return None if found is None else found.value
 
     primitive = simple.primitive_type.local_name
@@ -102,7 +103,7 @@ def _expected(simple: Any) -> Phrase:
         return phrase("wire.expected_one_of", codes=["true", "false"])
     if primitive == "decimal":
         digits, decimals = facet("totalDigits"), facet("fractionDigits")
-        whole = simple.python_type is not Decimal or decimals == 0
+        whole = decimals == 0 or simple.is_derived(simple.maps.types[f"{_XS}integer"])
         parts = [phrase("wire.expected_whole") if whole else phrase("wire.expected_number")]
         if digits:
             parts.append(phrase("wire.expected_digits", digits=digits))

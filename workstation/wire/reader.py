@@ -11,7 +11,7 @@ from lxml import etree
 from workstation.phrases import phrase
 from workstation.problems import Problem, Refused
 from workstation.wire.message import PARTY_ID, Block, Fields, Header, Message
-from workstation.wire.parsing import child, local_name, namespace, new_parser
+from workstation.wire.parsing import child, line_of, local_name, namespace, new_parser
 from workstation.wire.sniff import sniff
 from workstation.wire.tables import PAYLOAD, definitions, table
 
@@ -40,6 +40,21 @@ class Parsed:
     def words(self) -> str:
         """Every value of the body, for search."""
         return " ".join(self.document.itertext())  # type: ignore[arg-type]
+
+    def line_of(self, path: str) -> int | None:
+        """The line of the body's field at that path, or of the nearest block around it."""
+        element = self.document[0] if len(self.document) else self.document
+        for step in filter(None, path.split("/")):
+            found = element.find(f"{{*}}{step}")
+            if found is None:
+                break
+            element = found
+        return line_of(element)
+
+    def first(self, tag: str) -> str | None:
+        """The first value with that tag, at any depth."""
+        found = next(self.document.iter(f"{{*}}{tag}"), None)
+        return None if found is None else (found.text or "").strip() or None
 
 
 def parse(data: bytes, scope: Scope | None = None) -> Parsed:

@@ -51,6 +51,17 @@ def sniff(data: bytes) -> Opening:
     )
 
 
+def as_text(data: bytes, encoding: str | None = None) -> str:
+    """The bytes for reading on a screen, whatever they are."""
+    try:
+        text = data.decode(
+            utf16_codec(data) or encoding or sniff(data).encoding or "utf-8", "replace"
+        )
+    except (LookupError, UnicodeError):
+        text = data.decode("utf-8", "replace")
+    return text.lstrip("\ufeff")
+
+
 def stops_midway(head: bytes, tail: bytes) -> bool:
     """Whether these first and last bytes could be the beginning of a longer document."""
     # Some copy tools fill the whole file with zeros first, and a BOM can come in parts.

@@ -80,3 +80,14 @@ def rows_by_path(type_id: str) -> dict[str, TableRow]:
         found[parent + row.tag] = row
         waiting += [(f"{parent}{row.tag}/", child) for child in row.children]
     return found
+
+
+def label_of(type_id: str, path: str) -> str:
+    """The Portuguese name and tag of the field whose path, or its supplement's, ends so."""
+    definition = definitions().get(type_id)
+    tables = [each for each in (type_id, definition.supplement) if each] if definition else []
+    for each in tables:
+        for full_path, row in rows_by_path(each).items():
+            if f"/{full_path}".endswith(f"/{path}"):
+                return f"{row.label_pt} ({row.tag})"
+    return path

@@ -1,0 +1,1 @@
+"""The desk's states and rules, folded from the journal. No Qt, no network, no clock."""

@@ -1,0 +1,1 @@
+"""Capture, cancellation, allocation and removal: where each quantity sits."""

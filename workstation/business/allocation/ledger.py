@@ -1,0 +1,242 @@
+"""Where a story's quantity sits: what came in, and each move that B3 confirmed."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from workstation.business.events import Action
+from workstation.business.facts import (
+    Adoption,
+    Capture,
+    Code,
+    Leg,
+    Notice,
+    Repricing,
+    Story,
+    TypedAccount,
+)
+from workstation.business.give_up.history import GiveUp
+from workstation.business.rows import LegResult, Outcome, Position, PositionState, TakeUp
+from workstation.business.trade import Custody
+
+Key = tuple[str, str]
+"""An allocation id and an account. B3 may return one id for quantity in several accounts."""
+
+
+@dataclass
+class Ledger:
+    positions: dict[Key, Position] = field(default_factory=dict)
+    renamed: dict[Key, Key] = field(default_factory=dict)
+    typed_accounts: dict[str, str] = field(default_factory=dict)
+    doubts: dict[str, int] = field(default_factory=dict)
+    """For each allocation id in doubt, the last record that raised it."""
+
+    def key(self, allocation_id: str, account: str) -> Key:
+        key = allocation_id, account or self.typed_accounts.get(allocation_id, "")
+        for _ in self.renamed:  # Bounded, in case B3's ids go round in a circle.
+            if key not in self.renamed:
+                break
+            key = self.renamed[key]
+        return key
+
+    def at(self, allocation_id: str, account: str) -> Position | None:
+        return self.positions.get(self.key(allocation_id, account))
+
+    def change(self, position: Position, **changes: object) -> None:
+        key = position.allocation_id, position.account
+        self.positions[key] = replace(self.positions[key], **changes)
+
+    def put(self, position: Position) -> None:
+        """Adds the position's quantity to whatever is under its id and account."""
+        allocation_id, account = key = self.key(position.allocation_id, position.account)
+        if there := self.positions.get(key):
+            self.change(there, quantity=there.quantity + position.quantity)
+        elif key == (position.allocation_id, position.account):
+            self.positions[key] = position
+        else:
+            typed = bool(account) and not position.account
+            self.positions[key] = replace(
+                position, allocation_id=allocation_id, account=account, account_typed=typed
+            )
+
+    def doubt(self, allocation_id: str, seq: int) -> None:
+        self.doubts[allocation_id] = max(seq, self.doubts.get(allocation_id, 0))
+
+
+def build(story: Story, give_ups: list[GiveUp], results: list[LegResult]) -> Ledger:
+    ledger = Ledger(typed_accounts={t.allocation_id: t.account for t in story.of(TypedAccount)})
+    for give_up in give_ups:
+        _note_renames(ledger, give_up)
+    _add_captures(ledger, story)
+    for give_up in give_ups:
+        if give_up.incoming:
+            _add_take_up(ledger, give_up)
+
+    explained = {result.new_id for result in results if result.leg.action.moves_quantity}
+    explained |= {allocation_id for allocation_id, _ in ledger.positions}
+    for give_up in give_ups:
+        # Given up before this journal began, or by another system: only the notice tells of it.
+        if not give_up.incoming and give_up.notice and explained.isdisjoint(give_up.ids):
+            ledger.put(_from_notice(give_up.notice, give_up, give_up.notice.quantity))
+            explained.update(give_up.ids)
+
+    by_id = {result.leg.id: result for result in results}
+    for fact in story.facts:
+        if isinstance(fact, Leg):
+            _apply_leg(ledger, by_id[fact.id])
+        elif isinstance(fact, Adoption):
+            _apply_adoption(ledger, fact)
+    for give_up in give_ups:
+        _apply_state(ledger, give_up)
+    _reprice(ledger, story)
+    return ledger
+
+
+def _note_renames(ledger: Ledger, give_up: GiveUp) -> None:
+    leg = give_up.turns[0].leg
+    returns = leg is not None and leg.returns_if_rejected and give_up.failed
+    last = give_up.ids[-1], leg.account if leg and returns else give_up.account
+    for allocation_id in give_up.ids:
+        if (allocation_id, give_up.account) != last:
+            ledger.renamed[allocation_id, give_up.account] = last
+
+
+def _add_captures(ledger: Ledger, story: Story) -> None:
+    seen = set()
+    for capture in sorted(story.of(Capture), key=lambda each: (each.from_report, each.time)):
+        if capture.allocation_id in seen:
+            continue
+        seen.add(capture.allocation_id)
+        position = Position(
+            allocation_id=capture.allocation_id,
+            account=capture.account,
+            state=PositionState.CAPTURED,
+            trade=capture.trade,
+            quantity=capture.quantity,
+            seq=capture.seq,
+            origin_id=capture.allocation_id,
+            custody=capture.custody,
+            counterparty=capture.taker,
+            lot_code=capture.lot_code,
+        )
+        ledger.put(position)
+        if capture.from_report:  # The report does not say what has happened to it since.
+            ledger.doubt(capture.allocation_id, capture.seq)
+
+
+def _add_take_up(ledger: Ledger, give_up: GiveUp) -> None:
+    if notice := give_up.notice:
+        lost = give_up.failed and not give_up.tied
+        ledger.put(_from_notice(notice, give_up, Decimal(0) if lost else notice.quantity))
+
+
+def _from_notice(notice: Notice, give_up: GiveUp, quantity: Decimal) -> Position:
+    return Position(
+        allocation_id=notice.allocation_id,
+        account=give_up.account,
+        state=PositionState.TAKEN_UP,
+        trade=notice.trade,
+        quantity=quantity,
+        seq=notice.seq,
+        origin_id=give_up.ids[0],
+        custody=notice.custody,
+        counterparty=notice.counterparty,
+        lot_code=notice.lot_code,
+    )
+
+
+def _apply_leg(ledger: Ledger, result: LegResult) -> None:
+    leg = result.leg
+    source = ledger.at(leg.allocation_id, leg.account)
+    if source is None or not (leg.action.moves_quantity or leg.action is Action.REJECT_APPROVED):
+        return
+    if result.outcome.is_open:
+        ledger.change(source, reserved=source.reserved + leg.quantity)
+    if result.outcome is not Outcome.CONFIRMED or not leg.action.moves_quantity:
+        return
+    removed = leg.action is Action.REMOVE
+    ledger.change(source, quantity=source.quantity - leg.quantity)
+    moved = Position(
+        allocation_id=result.new_id or leg.allocation_id,
+        account=leg.to_account or "",
+        state=PositionState.RETURNED if removed else PositionState.ALLOCATED,
+        trade=source.trade,
+        quantity=leg.quantity,
+        seq=result.seq or leg.seq,
+        origin_id=source.origin_id,
+        depth=source.depth + 1,
+        came_from=_account_before(ledger, source) if removed else source.account,
+        custody=leg.custody,
+        lot_code=source.lot_code,
+    )
+    ledger.put(moved)
+    if leg.custody != Custody() and (there := ledger.at(moved.allocation_id, moved.account)):
+        ledger.change(there, custody=leg.custody)
+
+
+def _account_before(ledger: Ledger, source: Position) -> str | None:
+    """Where the quantity was before it reached the account that a removal returns it to."""
+    earlier = (p for p in ledger.positions.values() if p.account == source.came_from)
+    return next((p.came_from for p in earlier if p.origin_id == source.origin_id), None)
+
+
+def _apply_adoption(ledger: Ledger, adoption: Adoption) -> None:
+    relatives = sorted(
+        ledger.positions.values(), key=lambda each: each.allocation_id != adoption.allocation_id
+    )
+    if relatives:
+        position = Position(
+            allocation_id=adoption.allocation_id,
+            account=adoption.account,
+            state=PositionState.ALLOCATED,
+            trade=relatives[0].trade,
+            quantity=adoption.change,
+            seq=relatives[0].seq,
+            origin_id=relatives[0].origin_id,
+            depth=1,
+        )
+        ledger.put(position)
+
+
+def _apply_state(ledger: Ledger, give_up: GiveUp) -> None:
+    position = ledger.at(give_up.ids[-1], give_up.account)
+    if position is None:
+        for allocation_id in give_up.ids:
+            ledger.doubt(allocation_id, give_up.turns[-1].said.seq)
+        return
+    take_up, notice = None, give_up.notice
+    if not give_up.incoming:
+        state = PositionState.RETURNED if give_up.failed else PositionState.GIVEN_UP
+        if give_up.state == Code.GIVE_UP_PENDING:
+            state = PositionState.GIVE_UP_PENDING
+    elif give_up.state == Code.GIVE_UP_PENDING:
+        state = PositionState.OFFERED
+    elif give_up.state == Code.CANCELLATION_PENDING:
+        state = PositionState.CANCELLATION_PENDING
+    elif give_up.failed or notice is None:
+        state = PositionState.DECLINED
+    else:
+        state, approved_at = PositionState.TAKEN_UP, give_up.turns[-1].said.time
+        take_up = TakeUp(
+            quantity=notice.quantity, approved_at=approved_at, off_hour=notice.off_hour
+        )
+    ledger.change(position, state=state, take_up=take_up)
+
+
+def _reprice(ledger: Ledger, story: Story) -> None:
+    """F43 and F44: the latest price of a primary ETF trade holds for all that came from it."""
+    prices = [(r.time, r.allocation_id, r.price) for r in story.of(Repricing)]
+    prices += [
+        (capture.time, capture.allocation_id, capture.trade.price)
+        for capture in story.of(Capture)
+        if capture.lot_code and capture.trade.price is not None and not capture.from_report
+    ]
+    for _, allocation_id, price in sorted(prices):
+        positions = list(ledger.positions.values())
+        origins = {
+            p.origin_id for p in positions if allocation_id in (p.allocation_id, p.origin_id)
+        }
+        for position in positions:
+            if position.origin_id in origins:
+                ledger.change(position, trade=replace(position.trade, price=price))

@@ -1,0 +1,141 @@
+"""Lists what arrived, and passes on the facts of what is live work and not mere evidence."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from workstation.business import events
+from workstation.business.books import Books
+from workstation.business.events import Fault, to_json
+from workstation.business.facts import AnyFact, Heard
+from workstation.business.readers import READERS, facts_in
+from workstation.business.rows import Flag, FlagKind
+from workstation.business.settling import Settler
+from workstation.journal.database import Database
+from workstation.journal.journal import Journal
+from workstation.journal.records import Record, time_text
+from workstation.journal.search import Direction, Listing, MessageIndex, Standing
+from workstation.phrases import phrase
+from workstation.problems import Refused
+from workstation.wire.message import B3, PUBLIC
+from workstation.wire.reader import Parsed, Scope, parse
+
+_UNREADABLE_BYTES_INDEXED = 65536
+
+
+def parse_record(journal: Journal, record: Record) -> Parsed:
+    """The message of a `message_received` or `message_queued` record."""
+    event, scope = events.event_of(record), None
+    if isinstance(event, events.MessageReceived) and event.in_file:
+        scope = Scope(event.encoding, event.prefixes)
+    return parse(journal.contents.read(record.digest or b""), scope)
+
+
+class Arrivals:
+    def __init__(self, journal: Journal, db: Database, books: Books, settler: Settler) -> None:
+        self._journal = journal
+        self._index = MessageIndex(db)
+        self._books = books
+        self._settler = settler
+
+    def take(self, record: Record, event: events.Arrival, parsed: Parsed | None) -> None:
+        match event:
+            case events.MessageReceived():
+                self._take_message(record, event, parsed or parse_record(self._journal, record))
+            case events.DeliveryRepeated():
+                self._index.note_repeat(self._journal.first_with(record.digest or b""))
+            case events.UnreadableReceived():
+                start = next(self._journal.contents.stream(record.digest or b""), b"")
+                text = start[:_UNREADABLE_BYTES_INDEXED].decode(errors="replace")
+                listing = Listing(record.seq, Standing.UNREADABLE, Direction.IN, None, record.time)
+                listing = listing._replace(fault=to_json(event.fault))
+                self._index.add(listing, f"{event.name} {text}".replace("\0", " "))
+                self._books.flag(Flag(kind=FlagKind.UNREADABLE, seq=record.seq, subject=event.name))
+            case events.FileReceived():
+                self._take_file(record, event)
+
+    def promote(self, record: Record) -> None:
+        listing, event = self._index.get(record.seq), events.event_of(record)
+        if (
+            not isinstance(event, events.MessageReceived)
+            or listing is None
+            or (listing.standing, listing.direction) != (Standing.EVIDENCE, Direction.IN)
+        ):
+            raise Refused(phrase("rules.not_evidence", seq=str(record.seq)))
+        facts = _facts(record, event, parse_record(self._journal, record))
+        self._index.make_live(record.seq, None)
+        self._books.acknowledge(FlagKind.MISADDRESSED, record.seq)
+        self._settler.add(facts, record.time)
+
+    def list_ours(self, record: Record, legs: Sequence[AnyFact], parsed: Parsed | None) -> None:
+        parsed = parsed or parse_record(self._journal, record)
+        listing = _listing(record, parsed, legs)._replace(direction=Direction.OUT, valid=True)
+        self._index.add(listing, _words(parsed))
+
+    def _take_message(self, record: Record, event: events.MessageReceived, parsed: Parsed) -> None:
+        header, terms = parsed.message.header, self._books.terms()
+        addressee = header.addressee or event.addressee
+        live = addressee == PUBLIC or terms.is_ours(addressee)
+        outbound = not live and (addressee == B3 or terms.is_ours(header.sender))
+        facts: list[AnyFact] = []
+        fault = None
+        try:
+            facts = _facts(record, event, parsed)
+        except Refused as refusal:
+            fault = to_json(Fault.of(refusal.problems[0]))
+        listing = _listing(record, parsed, facts)._replace(
+            standing=Standing.LIVE if live else Standing.EVIDENCE,
+            direction=Direction.OUT if outbound else Direction.IN,
+            addressee=addressee,
+            valid=event.valid,
+            fault=fault,
+        )
+        self._index.add(listing, _words(parsed))
+        if live and fault:
+            self._books.flag(Flag(kind=FlagKind.UNUSABLE, seq=record.seq, subject=event.name))
+        elif live:
+            self._settler.add(facts, record.time)
+        elif event.source == "link" and not outbound and parsed.message.family in READERS:
+            # Most likely a party missing from the settings, while silence decides.
+            flag = Flag(kind=FlagKind.MISADDRESSED, seq=record.seq, subject=addressee or "?")
+            self._books.flag(flag)
+
+    def _take_file(self, record: Record, event: events.FileReceived) -> None:
+        listing = Listing(record.seq, Standing.FILE, Direction.IN, None, record.time)._replace(
+            type=event.type and event.type.lower(),
+            created=time_text(event.created) if event.created else None,
+            fault=to_json(event.fault) if event.fault else None,
+        )
+        self._index.add(listing, "")
+        if event.fault:
+            self._books.flag(Flag(kind=FlagKind.INCOMPLETE, seq=record.seq, subject=event.name))
+
+
+def _facts(record: Record, event: events.MessageReceived, parsed: Parsed) -> list[AnyFact]:
+    time = parsed.message.header.created or record.instant
+    return facts_in(parsed.message, Heard(seq=record.seq, time=time, in_file=event.in_file))
+
+
+def _listing(record: Record, parsed: Parsed, facts: Sequence[AnyFact]) -> Listing:
+    header = parsed.message.header
+    quantities = [q for fact in facts if (q := getattr(fact, "quantity", None)) is not None]
+    return Listing(
+        seq=record.seq,
+        standing=Standing.LIVE,
+        direction=Direction.IN,
+        type=parsed.message.type,
+        time=record.time,
+        created=time_text(header.created) if header.created else None,
+        message_id=header.id,
+        sender=header.sender,
+        addressee=header.addressee,
+        allocation_id=parsed.first("AllcnId"),
+        ticker=parsed.first("TckrSymb"),
+        quantity=f"{sum(quantities, Decimal(0)):f}" if quantities else None,
+        status=parsed.first("StsCd"),
+    )
+
+
+def _words(parsed: Parsed) -> str:
+    header = parsed.message.header
+    related = header.related.id if header.related else None
+    return f"{parsed.words()} {header.id or ''} {related or ''}"

@@ -1,0 +1,1 @@
+"""Custody directions of lending trades, as custodian."""

@@ -1,0 +1,224 @@
+"""The kinds of record. A released shape never changes: a new field needs a default."""
+
+from datetime import datetime
+from decimal import Decimal
+from enum import StrEnum
+
+import msgspec
+from msgspec import Struct
+
+from workstation.business.terms import Terms
+from workstation.business.trade import Custody, Value
+from workstation.journal.records import Record
+from workstation.phrases import Language, Phrase, phrase
+from workstation.problems import Problem, Trouble
+
+VERSION = 1
+
+
+class Action(StrEnum):
+    ALLOCATE = "allocate"
+    REMOVE = "remove"
+    ANSWER_GIVE_UP = "answer_give_up"
+    ANSWER_CANCELLATION = "answer_cancellation"
+    ANSWER_CUSTODY = "answer_custody"
+    REJECT_APPROVED = "reject_approved"
+
+    @property
+    def moves_quantity(self) -> bool:
+        return self in (Action.ALLOCATE, Action.REMOVE)
+
+
+class OffHour(Value, frozen=True, kw_only=True):
+    """The justification of an entry made after its window (quebra de regra)."""
+
+    reason: str | None = None
+    delay_party: str | None = None
+
+
+class Fault(Value, frozen=True, kw_only=True):
+    """A problem in words, so that it still reads when the program's texts have changed."""
+
+    en: str
+    pt: str
+    line: int | None = None
+    path: str | None = None
+
+    @staticmethod
+    def of(problem: Problem) -> "Fault":
+        en, pt = problem.text(Language.EN), problem.text(Language.PT)
+        return Fault(en=en, pt=pt, line=problem.line, path=problem.path)
+
+    @property
+    def what(self) -> Phrase:
+        return phrase("wire.bilingual", en=self.en, pt=self.pt)
+
+    @property
+    def problem(self) -> Problem:
+        return Problem(self.what, self.path, self.line)
+
+
+class Event(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    pass
+
+
+class HomeCreated(Event, frozen=True, kw_only=True):
+    training: bool
+
+
+class TermsChanged(Event, frozen=True, kw_only=True):
+    terms: Terms
+
+
+class Arrival(Event, frozen=True, kw_only=True):
+    source: str
+    """`link` or `import`."""
+    name: str
+
+
+class MessageReceived(Arrival, frozen=True, kw_only=True):
+    valid: bool | None = None
+    in_file: bool = False
+    line: int = 1
+    addressee: str | None = None
+    """The file's addressee, for a message that names none."""
+    encoding: str | None = None
+    prefixes: dict[str, str] = {}
+
+
+class DeliveryRepeated(Arrival, frozen=True, kw_only=True):
+    pass
+
+
+class UnreadableReceived(Arrival, frozen=True, kw_only=True):
+    fault: Fault
+
+
+class FileReceived(Arrival, frozen=True, kw_only=True):
+    """Closes a report file or an archive, after the records of what it held."""
+
+    type: str | None = None
+    created: datetime | None = None
+    messages: int = 0
+    new: int = 0
+    fault: Fault | None = None
+
+
+class EvidencePromoted(Event, frozen=True, kw_only=True):
+    record: str
+
+
+class RequestLeg(Value, frozen=True, kw_only=True):
+    id: str
+    quantity: Decimal
+    to_account: str | None = None
+    custody: Custody = Custody()
+
+
+class MessageQueued(Event, frozen=True, kw_only=True):
+    """A clerk's decision, with the exact bytes to send. The fold may refuse it."""
+
+    message_id: str
+    action: Action
+    allocation_id: str
+    account: str
+    legs: tuple[RequestLeg, ...]
+    approve: bool | None = None
+    asked_at: datetime | None = None
+    """The time of the B3 message that this one answers, since a question can be asked again."""
+    off_hour: OffHour | None = None
+    note: str | None = None
+
+
+class SendEvent(Event, frozen=True, kw_only=True):
+    message_id: str
+
+
+class SendStarted(SendEvent, frozen=True, kw_only=True):
+    place: str
+
+
+class SendFinished(SendEvent, frozen=True, kw_only=True):
+    pass
+
+
+class SendAborted(SendEvent, frozen=True, kw_only=True):
+    """The transport proved that the bytes never left."""
+
+
+class SendLostTrack(SendEvent, frozen=True, kw_only=True):
+    pass
+
+
+class SendWithdrawn(SendEvent, frozen=True, kw_only=True):
+    pass
+
+
+class SendReleased(SendEvent, frozen=True, kw_only=True):
+    pass
+
+
+class SendWrittenOff(SendEvent, frozen=True, kw_only=True):
+    note: str
+
+
+class TickerTyped(Event, frozen=True, kw_only=True):
+    allocation_id: str
+    ticker: str
+
+
+class AccountTyped(Event, frozen=True, kw_only=True):
+    allocation_id: str
+    account: str
+
+
+class PositionAdopted(Event, frozen=True, kw_only=True):
+    """A clerk's word on what B3 holds, which lifts the doubts raised before it."""
+
+    allocation_id: str
+    account: str
+    was: Decimal
+    quantity: Decimal
+    note: str
+
+
+class FlagsAcknowledged(Event, frozen=True, kw_only=True):
+    kind: str
+    records: tuple[str, ...]
+
+
+KINDS: dict[str, type[Event]] = {
+    "home_created": HomeCreated,
+    "terms_changed": TermsChanged,
+    "message_received": MessageReceived,
+    "delivery_repeated": DeliveryRepeated,
+    "unreadable_received": UnreadableReceived,
+    "file_received": FileReceived,
+    "evidence_promoted": EvidencePromoted,
+    "message_queued": MessageQueued,
+    "send_started": SendStarted,
+    "send_finished": SendFinished,
+    "send_aborted": SendAborted,
+    "send_lost_track": SendLostTrack,
+    "send_withdrawn": SendWithdrawn,
+    "send_released": SendReleased,
+    "send_written_off": SendWrittenOff,
+    "ticker_typed": TickerTyped,
+    "account_typed": AccountTyped,
+    "position_adopted": PositionAdopted,
+    "flags_acknowledged": FlagsAcknowledged,
+}
+KIND_OF = {shape: kind for kind, shape in KINDS.items()}
+
+
+def to_json(value: object) -> str:
+    return msgspec.json.encode(value).decode()
+
+
+def event_of(record: Record) -> Event:
+    if record.kind not in KINDS or record.version > VERSION:
+        raise Trouble(phrase("journal.newer_record", seq=str(record.seq), kind=record.kind))
+    try:
+        return msgspec.json.decode(record.data, type=KINDS[record.kind])
+    except msgspec.DecodeError as error:
+        raise Trouble(phrase("journal.chain_broken", seq=str(record.seq))) from error

@@ -1,0 +1,130 @@
+"""Folds records into the projections. The same records always give the same tables."""
+
+from workstation.business import books, decisions, events, stories
+from workstation.business.arrivals import Arrivals
+from workstation.business.books import Books
+from workstation.business.events import Event
+from workstation.business.facts import Adoption, AnyFact, Leg, TypedAccount
+from workstation.business.settling import Settler
+from workstation.journal import outbox, projections, search
+from workstation.journal.database import Database
+from workstation.journal.journal import Journal
+from workstation.journal.outbox import Outbox
+from workstation.journal.records import Record
+from workstation.phrases import phrase
+from workstation.problems import Refused
+from workstation.wire.reader import Parsed
+
+VERSION = 1
+"""Raise it when a projection's shape or meaning changes; homes are then folded again on opening."""
+
+_TABLES = (*search.TABLES, *outbox.TABLES, *stories.TABLES, *books.TABLES)
+
+
+class Fold:
+    """Reads `journal` and writes to `db`, which is the journal's own unless this is a check."""
+
+    def __init__(self, journal: Journal, db: Database) -> None:
+        self._journal = journal
+        self._db = db
+        self._books = Books(db)
+        self._outbox = Outbox(db)
+        self._settler = Settler(db, self._books)
+        self._arrivals = Arrivals(journal, db, self._books, self._settler)
+
+    def from_the_start(self) -> None:
+        projections.recreate(self._db, _TABLES, VERSION)
+        for record in self._journal.records():
+            try:
+                self.apply(record, events.event_of(record))
+            except Refused:
+                projections.advance(self._db, record.seq)  # It stands in the log, without effect.
+
+    def apply(self, record: Record, event: Event, parsed: Parsed | None = None) -> None:
+        """Raises `Refused` for a decision that does not hold. `parsed` saves reading it again."""
+        match event:
+            case events.HomeCreated():
+                self._books.set("training", event.training)
+            case events.TermsChanged():
+                self._change_terms(event, record)
+            case events.Arrival():
+                self._arrivals.take(record, event, parsed)
+            case events.EvidencePromoted():
+                self._arrivals.promote(self._journal.record_by_id(bytes.fromhex(event.record)))
+            case events.MessageQueued():
+                self._queue(event, record, parsed)
+            case events.SendEvent():
+                self._step(event, record)
+            case events.TickerTyped():
+                trade = decisions.check_ticker(event, self._books)
+                self._books.type_ticker(trade.security_id, event.ticker)
+            case events.AccountTyped():
+                decisions.check_account(event, self._books)
+                typed = TypedAccount(
+                    seq=record.seq,
+                    time=record.instant,
+                    allocation_id=event.allocation_id,
+                    account=event.account,
+                )
+                self._settler.add([typed], record.time)
+            case events.PositionAdopted():
+                decisions.check_adoption(event, self._books)
+                adoption = Adoption(
+                    seq=record.seq,
+                    time=record.instant,
+                    allocation_id=event.allocation_id,
+                    account=event.account,
+                    change=event.quantity - event.was,
+                )
+                self._settler.add([adoption], record.time)
+            case events.FlagsAcknowledged():
+                for record_id in event.records:
+                    seq = self._journal.record_by_id(bytes.fromhex(record_id)).seq
+                    self._books.acknowledge(event.kind, seq)
+        projections.advance(self._db, record.seq)
+
+    def _change_terms(self, event: events.TermsChanged, record: Record) -> None:
+        before = self._books.recorded_terms()
+        self._books.set("terms", event.terms)
+        if before and before.codes != event.terms.codes:
+            for story in self._books.stories_with_questions_or_legs():
+                self._settler.settle(story, record.time)
+
+    def _queue(self, event: events.MessageQueued, record: Record, parsed: Parsed | None) -> None:
+        decisions.check_queued(event, record.instant, self._books, self._outbox)
+        self._outbox.add(record.seq, event.message_id, event.allocation_id, record.time)
+        returns = self._books.terms().assumed.rejected_give_up == "previous_account"
+        legs: list[AnyFact] = [
+            Leg(
+                seq=record.seq,
+                time=record.instant,
+                allocation_id=event.allocation_id,
+                id=leg.id,
+                message_id=event.message_id,
+                action=event.action,
+                account=event.account,
+                quantity=leg.quantity,
+                to_account=leg.to_account,
+                custody=leg.custody,
+                approve=event.approve,
+                asked_at=event.asked_at,
+                off_hour=event.off_hour,
+                returns_if_rejected=returns,
+            )
+            for leg in event.legs
+        ]
+        self._arrivals.list_ours(record, legs, parsed)
+        self._settler.add(legs, record.time)
+
+    def _step(self, event: events.SendEvent, record: Record) -> None:
+        message_id = event.message_id
+        decisions.check_step(event, self._books, self._outbox)
+        if isinstance(event, events.SendReleased) and not self._settler.still_fits(message_id):
+            raise Refused(phrase("rules.still_overtaken", id=message_id))
+        self._outbox.move(message_id, decisions.STEPS[type(event)][1], record.time)
+        if isinstance(event, events.SendStarted):
+            self._outbox.set_started(message_id, record.seq, event.place)
+        elif isinstance(event, events.SendAborted):
+            self._outbox.set_started(message_id, None, None)
+        if not isinstance(event, events.SendStarted | events.SendFinished | events.SendLostTrack):
+            self._settler.settle_message(message_id, record.time)

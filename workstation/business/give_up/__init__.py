@@ -1,0 +1,1 @@
+"""Give-ups (repasses) and their cancellations, as origin and as destination."""

@@ -1,0 +1,55 @@
+"""The catalogue's rules that a message keeps or breaks by itself, whatever the state."""
+
+from collections import Counter
+from collections.abc import Iterator
+from decimal import Decimal
+
+from workstation.business.allocation.rules import MESSAGE_BYTES, quantity_fault
+from workstation.phrases import phrase
+from workstation.problems import Problem
+from workstation.wire.message import Block, Message
+
+_BLOCK_7 = "OffHrsInf"
+
+
+def rule_problems(message: Message, size: int) -> list[Problem]:
+    match message.family:
+        case "bvmf.013":
+            return list(_allocation(message.body, size))
+        case "bvmf.015":
+            return list(_quantity(message.body, "Qty/Unit"))
+        case "bvmf.016":
+            return list(_answer(message.body))
+        case _:
+            return []
+
+
+def _allocation(body: Block, size: int) -> Iterator[Problem]:
+    if size > MESSAGE_BYTES:
+        yield Problem(phrase("rules.message_too_large", size=size, most=MESSAGE_BYTES), "Allcn")
+    for leg_id, times in Counter(body.texts("Allcn/IndvAllcnId")).items():
+        if times > 1:
+            yield Problem(phrase("rules.leg_id_twice", value=leg_id), "Allcn/IndvAllcnId")
+    for number, leg in enumerate(body.blocks("Allcn"), 1):
+        for problem in _quantity(leg, "Qty/Unit"):
+            yield Problem(problem.what, f"Allcn[{number}]/Qty/Unit")
+
+
+def _quantity(block: Block, path: str) -> Iterator[Problem]:
+    quantity: Decimal | None = block.maybe(block.number, path)
+    if quantity is not None and (fault := quantity_fault(quantity)):
+        yield Problem(fault, path)
+
+
+def _answer(body: Block) -> Iterator[Problem]:
+    if not body.blocks(_BLOCK_7):
+        return
+    if body.maybe(body.flag, f"{_BLOCK_7}/OffHrsInd") is False:
+        yield Problem(phrase("rules.r4_flag"), f"{_BLOCK_7}/OffHrsInd")
+    codes = [tag for tag in ("OffHrsDelyRspnsblty", "OffHrsRsn") if body.all(f"{_BLOCK_7}/{tag}")]
+    if codes and body.texts("Sts/AffirmSts/Cd") == ["AFFI"]:
+        yield Problem(phrase("rules.r5_forbidden"), f"{_BLOCK_7}/{codes[0]}")
+    elif len(codes) == 1:
+        yield Problem(phrase("rules.r5_both"), _BLOCK_7)
+    elif codes and not body.all("PtyInf/AcctId"):
+        yield Problem(phrase("rules.r1_account"), "PtyInf/AcctId")

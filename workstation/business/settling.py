@@ -1,0 +1,113 @@
+"""Files new facts under their story, derives that story again, and holds what was overtaken."""
+
+from collections.abc import Sequence
+
+from msgspec.structs import replace
+
+from workstation.business.books import Books
+from workstation.business.facts import (
+    AnyFact,
+    Capture,
+    Direction,
+    Notice,
+    Rejection,
+    Status,
+    key_of,
+)
+from workstation.business.rows import Flag, FlagKind, Outcome
+from workstation.business.standing import derive
+from workstation.business.stories import Stories
+from workstation.journal.database import Database
+from workstation.journal.outbox import Attempt, Outbox, Step
+
+_TRADE = "trade "
+
+
+class Settler:
+    def __init__(self, db: Database, books: Books) -> None:
+        self._books = books
+        self._stories = Stories(db)
+        self._outbox = Outbox(db)
+
+    def add(self, facts: Sequence[AnyFact], time: str) -> None:
+        touched = []
+        for number, fact in enumerate(facts):
+            if isinstance(fact, Rejection):
+                attempt = self._attempt_of(fact)
+                if attempt is None:
+                    self._books.flag(Flag(kind=FlagKind.STRAY, seq=fact.seq))
+                    continue
+                references = (attempt.message_id,)
+                fact = replace(fact, allocation_id=attempt.allocation_id, references=references)
+            if isinstance(fact, Capture | Notice | Direction) and fact.trade.ticker:
+                self._books.learn_ticker(fact.trade.security_id, fact.trade.ticker, fact.time)
+            for relative in self._relatives(fact):
+                if dropped := self._stories.join(relative, fact.allocation_id):
+                    self._books.forget(dropped)
+            if isinstance(fact, Status) and _needs_its_trade(fact):
+                self._watch_trade(fact)
+            self._stories.add(fact, number)
+            touched.append(fact.allocation_id)
+        for name in dict.fromkeys(map(self._stories.name, touched)):
+            self.settle(name, time)
+
+    def settle(self, name: str, time: str) -> None:
+        story = self._stories.load(name)
+        standing = derive(story, self._books.terms())
+        unheard = {r.leg.message_id for r in standing.results if r.outcome is Outcome.WAITING}
+        heard = {r.leg.message_id for r in standing.results if r.seq is not None} - unheard
+        newly_held = False
+        for message_id, attempt in story.attempts.items():
+            if attempt.step is Step.QUEUED and message_id in standing.overtaken:
+                self._outbox.move(message_id, Step.HELD, time)
+                newly_held = True
+            if attempt.answered != (message_id in heard and attempt.started is not None):
+                self._outbox.set_answered(message_id, not attempt.answered)
+        if newly_held:  # A held answer no longer answers its question.
+            standing = derive(self._stories.load(name), self._books.terms())
+        self._books.write(name, standing)
+
+    def settle_message(self, message_id: str, time: str) -> None:
+        self.settle(self._story_of(message_id), time)
+
+    def still_fits(self, message_id: str) -> bool:
+        story = self._stories.load(self._story_of(message_id))
+        return message_id not in derive(story, self._books.terms()).overtaken
+
+    def _story_of(self, message_id: str) -> str:
+        return self._stories.name(self._books.legs_of_message(message_id)[0].leg.allocation_id)
+
+    def _attempt_of(self, rejection: Rejection) -> Attempt | None:
+        """The one message of ours that it names, if that can have reached B3."""
+        named = [found for each in rejection.references if (found := self._outbox.get(each))]
+        return named[0] if len(named) == 1 and named[0].started else None
+
+    def _relatives(self, fact: AnyFact) -> list[str]:
+        if isinstance(fact, Capture | Notice):
+            watcher = self._stories.alias(_TRADE + key_of(fact.trade))
+            return [watcher] if watcher else []
+        if not isinstance(fact, Status):
+            return []
+        ours = self._books.leg(fact.leg_id) if fact.leg_id else None
+        attempt = self._outbox.get(fact.answers) if fact.answers else None
+        named = ours and ours.leg.allocation_id, attempt and attempt.allocation_id, fact.previous_id
+        return [each for each in named if each]
+
+    def _watch_trade(self, status: Status) -> None:
+        """Joins a status that names only a new id to its trade, whichever came first."""
+        if status.leg_id and self._books.leg(status.leg_id):
+            return
+        assert status.trade_key
+        names = [_TRADE + status.trade_key]
+        names += [
+            position.allocation_id
+            for position in self._books.positions_of_trade(status.trade_key.split(" ")[1])
+            if key_of(position.trade) == status.trade_key
+        ]
+        for name in names:
+            if dropped := self._stories.join(status.allocation_id, name):
+                self._books.forget(dropped)
+
+
+def _needs_its_trade(status: Status) -> bool:
+    return status.trade_key is not None and status.previous_id is None

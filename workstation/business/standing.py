@@ -1,0 +1,187 @@
+"""From a story's facts to how it stands now. A pure function."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from msgspec.structs import replace
+
+from workstation.business.allocation import cancellations
+from workstation.business.allocation.ledger import Ledger, build
+from workstation.business.custody import directions
+from workstation.business.events import Action
+from workstation.business.facts import Adoption, Leg, Status, Story, key_of
+from workstation.business.give_up import questions as give_up_questions
+from workstation.business.give_up.history import GiveUp, give_ups
+from workstation.business.matching import Matching, match
+from workstation.business.rows import (
+    ANSWERED_BY,
+    Flag,
+    FlagKind,
+    LegResult,
+    Outcome,
+    Position,
+    PositionState,
+    Question,
+)
+from workstation.business.terms import Terms
+from workstation.journal.outbox import Step
+
+
+@dataclass(frozen=True)
+class Standing:
+    positions: list[Position]
+    questions: list[Question]
+    results: list[LegResult]
+    flags: list[Flag]
+    overtaken: set[str]
+    """Our messages that should not leave as things stand."""
+
+
+def derive(story: Story, terms: Terms) -> Standing:
+    matching = match(story, terms)
+    histories, strays = give_ups(story, matching)
+    strays = [status for status in strays if not directions.explains(status, story)]
+    results = [matching.result(leg) for leg in story.of(Leg)]
+    results = [give_up_questions.settled(result, histories) for result in results]
+    results = [directions.settled(result, story, terms) for result in results]
+
+    ledger = build(story, histories, results)
+    questions = [q for each in histories if (q := give_up_questions.open_question(each))]
+    questions = list({(q.allocation_id, q.kind): q for q in questions}.values())
+    questions += directions.open_questions(story, terms)
+    questions, cancelled = cancellations.cancel(story, results, ledger, questions)
+    results = [_with_cancellation(result, cancelled) for result in results]
+    _doubt_foreign_moves(ledger, strays, matching)
+    _mark_doubts(ledger, story, histories)
+
+    questions = [_with_answer(question, results, story) for question in questions]
+    return Standing(
+        positions=list(ledger.positions.values()),
+        questions=questions,
+        results=results,
+        flags=list(_flags(story, strays, histories, results, questions)),
+        overtaken={r.leg.message_id for r in results if not _still_fits(r, ledger, questions)},
+    )
+
+
+def _with_cancellation(result: LegResult, cancelled: set[str]) -> LegResult:
+    """B3 owes no further word on a request whose trade it has cancelled."""
+    if result.outcome is Outcome.PENDING and result.leg.allocation_id in cancelled:
+        return replace(result, outcome=Outcome.OVERTAKEN)
+    return result
+
+
+def _doubt_foreign_moves(ledger: Ledger, strays: list[Status], matching: Matching) -> None:
+    """A request that is not ours moved a quantity that its 014 does not state."""
+    known = {allocation_id for allocation_id, _ in ledger.positions}
+    for status in strays:
+        if status.code in matching.failures or status.to_custodian:
+            continue
+        named = known & {status.allocation_id, status.previous_id}
+        of_trade = {
+            position.allocation_id
+            for position in ledger.positions.values()
+            if status.previous_id is None and key_of(position.trade) == status.trade_key
+        }
+        for allocation_id in named or of_trade:
+            ledger.doubt(allocation_id, status.seq)
+
+
+def _mark_doubts(ledger: Ledger, story: Story, histories: list[GiveUp]) -> None:
+    adopted = {adoption.allocation_id: adoption.seq for adoption in story.of(Adoption)}
+    conflicts = {h.ids[-1]: max(t.said.seq for t in h.turns) for h in histories if h.tied}
+    overdrawn = {p.origin_id for p in ledger.positions.values() if p.quantity < 0}
+    last_news = max(
+        (fact.seq for fact in story.facts if not isinstance(fact, Adoption | Leg)), default=0
+    )
+    for position in list(ledger.positions.values()):
+        if position.state is PositionState.CANCELLED:
+            continue
+        vouched = adopted.get(position.allocation_id, 0)
+        doubted = ledger.doubts.get(position.allocation_id, 0)
+        if position.origin_id in overdrawn:  # B3 moved more than we thought was there.
+            doubted = last_news
+        state = position.state
+        if conflicts.get(position.allocation_id, 0) > vouched:
+            state = PositionState.CONFLICT
+        elif position.quantity <= 0 and state.is_ours:
+            state = PositionState.MOVED
+        elif doubted > vouched and state.is_movable:
+            state = PositionState.UNCONFIRMED
+        if state is not position.state:
+            ledger.change(position, state=state)
+
+
+def _with_answer(question: Question, results: list[LegResult], story: Story) -> Question:
+    ours = [result for result in results if _answers(result.leg, question)]
+    live = [
+        result.leg
+        for result in ours
+        if result.outcome.is_open and story.attempts[result.leg.message_id].step is not Step.HELD
+    ]
+    if live:
+        return replace(question, answer=live[-1])
+    refused = [result for result in ours if result.outcome is Outcome.REFUSED]
+    return replace(question, errors=refused[-1].errors) if refused else question
+
+
+def _answers(leg: Leg, question: Question) -> bool:
+    return (
+        (leg.action, leg.allocation_id) == (ANSWERED_BY[question.kind], question.allocation_id)
+        and leg.asked_at is not None
+        and leg.asked_at >= question.since
+    )
+
+
+def _still_fits(result: LegResult, ledger: Ledger, questions: list[Question]) -> bool:
+    leg = result.leg
+    if result.outcome is not Outcome.WAITING:
+        return False
+    if leg.action in ANSWERED_BY.values():
+        return any(
+            _answers(leg, question)
+            and question.answer in (None, leg)
+            and question.quantity == leg.quantity
+            for question in questions
+        )
+    position = ledger.positions.get((leg.allocation_id, leg.account))
+    if position is None or not position.state.is_movable or position.reserved > position.quantity:
+        return False
+    return leg.action is not Action.REJECT_APPROVED or position.take_up is not None
+
+
+def _flags(
+    story: Story,
+    strays: list[Status],
+    histories: list[GiveUp],
+    results: list[LegResult],
+    questions: list[Question],
+) -> Iterator[Flag]:
+    for status in strays:
+        yield Flag(kind=FlagKind.STRAY, seq=status.seq, subject=status.allocation_id)
+    for give_up in histories:
+        if give_up.tied:
+            seq = give_up.turns[-1].said.seq
+            yield Flag(kind=FlagKind.CONFLICT, seq=seq, subject=give_up.ids[-1])
+    for result in results:
+        leg = result.leg
+        if result.seq is None or story.attempts[leg.message_id].started is None:
+            continue
+        if result.outcome is Outcome.CONFLICT:
+            yield Flag(kind=FlagKind.CONFLICT, seq=result.seq, subject=leg.allocation_id)
+        elif result.outcome is Outcome.OVERTAKEN:
+            yield Flag(kind=FlagKind.OVERTAKEN, seq=result.seq, subject=leg.allocation_id)
+        elif result.outcome is Outcome.REFUSED and not _is_followed_up(leg, results, questions):
+            yield Flag(kind=FlagKind.REFUSED, seq=result.seq, subject=leg.allocation_id)
+
+
+def _is_followed_up(leg: Leg, results: list[LegResult], questions: list[Question]) -> bool:
+    """A reopened question has its own alarm, and a later answer has taken this one's place."""
+    return not leg.action.moves_quantity and (
+        any(_answers(leg, question) for question in questions)
+        or any(
+            (other.leg.action, other.leg.allocation_id) == (leg.action, leg.allocation_id)
+            and other.leg.seq > leg.seq
+            for other in results
+        )
+    )

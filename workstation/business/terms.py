@@ -1,0 +1,96 @@
+"""The settings that the fold depends on. They reach it as a record, never from a file."""
+
+from datetime import datetime, time, timedelta
+from enum import StrEnum
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from workstation.business.trade import Trade
+from workstation.phrases import BRASILIA
+
+PARTY_PATTERN = r"^[0-9]{1,2}-[0-9]{1,8}\Z"
+PartyId = Annotated[str, Meta(pattern=PARTY_PATTERN)]
+
+
+class Window(StrEnum):
+    GIVE_UP = "give_up"
+    ALLOCATE = "allocate"
+    ANSWER_GIVE_UP = "answer_give_up"
+    ANSWER_OFF_HOUR_GIVE_UP = "answer_off_hour_give_up"
+    ANSWER_CANCELLATION = "answer_cancellation"
+    ANSWER_CUSTODY_DIRECTION = "answer_custody_direction"
+
+
+class Setting(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
+    pass
+
+
+class Limit(Setting, frozen=True):
+    """So many minutes after the start, or until a time of day in Brasília."""
+
+    window: Window
+    minutes: Annotated[int, Meta(gt=0, le=100_000)] | None = None
+    until: time | None = None
+    segment: int | None = None
+    market: int | None = None
+
+    def __post_init__(self) -> None:
+        if (self.minutes is None) == (self.until is None):
+            raise ValueError("Give either `minutes` or `until`")
+
+    def covers(self, trade: Trade) -> bool:
+        pairs = (self.segment, trade.segment), (self.market, trade.market)
+        return all(wanted is None or str(wanted) == found for wanted, found in pairs)
+
+
+REPORTED_LIMITS = (Limit(Window.GIVE_UP, minutes=20), Limit(Window.ANSWER_GIVE_UP, minutes=40))
+
+
+class Lending(Setting, frozen=True):
+    """What a 013, 015 or 016 says of a lending trade, which the catalogue leaves open."""
+
+    sides: dict[str, Literal["BUYI", "SELL"]] = {}
+    instrument: Literal["lending", "underlying"] | None = None
+
+
+class Codes(Setting, frozen=True):
+    """Statuses that the catalogue describes and gives no number."""
+
+    custodian_pending: int | None = None
+    custodian_refused: int | None = None
+
+
+class Assumed(Setting, frozen=True):
+    removal_account: str | None = None
+    """Where a removed quantity goes. By default, to the account that it came from."""
+    rejected_give_up: Literal["linked_account", "previous_account"] = "linked_account"
+
+
+class Terms(Setting, frozen=True):
+    participant: PartyId
+    custodian: PartyId | None = None
+    limits: tuple[Limit, ...] = ()
+    lending: Lending = Lending()
+    codes: Codes = Codes()
+    assumed: Assumed = Assumed()
+
+    def is_ours(self, party: str | None) -> bool:
+        return party is not None and _bare(party) in (
+            _bare(self.participant),
+            _bare(self.custodian or self.participant),
+        )
+
+    def deadline(self, window: Window, trade: Trade, start: datetime | None) -> datetime | None:
+        """By the most specific limit, and the last of equals. None when no limit is known."""
+        limits = [each for each in self.limits if each.window is window and each.covers(trade)]
+        if not limits or start is None:
+            return None
+        limit = max(reversed(limits), key=lambda x: (x.market is not None, x.segment is not None))
+        if limit.until is not None:
+            return datetime.combine(start.astimezone(BRASILIA).date(), limit.until, BRASILIA)
+        return start + timedelta(minutes=limit.minutes or 0)
+
+
+def _bare(party: str) -> tuple[str, ...]:
+    return tuple(part.lstrip("0") for part in party.split("-"))

@@ -1,0 +1,1 @@
+"""The `b3ws` command. It shows and asks; the service decides."""

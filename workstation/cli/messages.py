@@ -1,0 +1,149 @@
+"""Commands on messages and files."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from workstation.cli.context import home, open_desk
+from workstation.cli.output import Row, emit, placed, problem_row, say, wants_json, warn
+from workstation.service import Direction, Entry, Query, Shown
+from workstation.service import validate as check_files
+
+_FILES = click.argument(
+    "files", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False)
+)
+
+
+@click.command("import")
+@_FILES
+@click.pass_context
+def import_(context: click.Context, files: tuple[Path, ...]) -> None:
+    """Journal messages, report files and archives."""
+    with open_desk() as desk:
+        found = [each for file in files for each in desk.inbox.import_file(file)]
+        rows = [
+            {
+                "file": each.file,
+                "messages": each.messages,
+                "new": each.new,
+                "invalid": each.invalid,
+                "complete": each.complete,
+                "problem": each.problem and problem_row(each.problem),
+            }
+            for each in found
+        ]
+        emit(rows, ["file", "messages", "new", "invalid", "complete"], "No documents inside.")
+        for each in found:
+            if each.problem:
+                warn(f"error: {placed(each.problem, each.file)}")
+    context.exit(0 if all(each.complete for each in found) else 1)
+
+
+@click.command()
+@_FILES
+@click.pass_context
+def validate(context: click.Context, files: tuple[Path, ...]) -> None:
+    """Check files against the schemas and the catalogue's rules. Needs no home."""
+    checked = list(check_files(list(files), home()))
+    rows = [
+        {"file": each.file, "valid": each.valid, "problems": list(map(problem_row, each.problems))}
+        for each in checked
+    ]
+    emit(rows, ["file", "valid"], "No documents inside.")
+    for each in checked:
+        for problem in each.problems:
+            warn(placed(problem, each.file))
+    context.exit(0 if all(each.valid for each in checked) else 1)
+
+
+@click.command(context_settings={"ignore_unknown_options": True})
+@click.argument("query", nargs=-1, required=True)
+@click.option("--limit", type=click.IntRange(0, 2**31), metavar="N", help="At most so many.")
+@click.option("--direction", type=click.Choice(["in", "out"]))
+@click.option("--problems", is_flag=True, help="Only what is invalid, unreadable or incomplete.")
+def search(
+    query: tuple[str, ...], limit: int | None, direction: str | None, problems: bool
+) -> None:
+    """Find messages, newest first. A word matches any value; type:bvmf.019 matches a type."""
+    asked = Query(" ".join(query), Direction(direction) if direction else None, problems)
+    with open_desk(alarms=False) as desk:
+        found = desk.inbox.search(asked, -1 if limit is None else limit)
+    columns = ["seq", "time", "direction", "type", "id", "ticker", "quantity", "standing", "valid"]
+    emit([_entry_row(entry) for entry in found], columns, "Nothing matches.")
+
+
+@click.command()
+@click.argument("seq", type=int)
+@click.option("--raw", is_flag=True, help="Write its exact bytes instead.")
+def show(seq: int, raw: bool) -> None:
+    """Explain one message, field by field."""
+    with open_desk(alarms=False) as desk:
+        if raw:
+            sys.stdout.buffer.writelines(desk.inbox.raw(seq))
+            sys.stdout.buffer.flush()
+            return
+        shown = desk.inbox.show(seq)
+    if not wants_json():
+        _explain(shown)
+        return
+    fields = [
+        {"path": f.path, "label": f.label, "value": f.value, "meaning": f.meaning, "line": f.line}
+        for f in shown.fields
+        if f.value is not None
+    ]
+    more = {"author": shown.author, "file": shown.name, "note": shown.note, "fields": fields}
+    emit(
+        [{**_entry_row(shown.entry), **more, "problems": list(map(problem_row, shown.problems))}],
+        [],
+    )
+
+
+@click.command()
+@click.argument("seq", type=int)
+def promote(seq: int) -> None:
+    """Let a message that was not addressed to us take effect."""
+    with open_desk() as desk:
+        desk.inbox.promote(seq)
+        emit([_entry_row(desk.inbox.show(seq).entry)], ["seq", "type", "id", "standing"])
+
+
+def _entry_row(entry: Entry) -> Row:
+    return {
+        "seq": entry.seq,
+        "type": entry.type,
+        "direction": entry.direction,
+        "time": entry.time,
+        "created": entry.created,
+        "message_id": entry.message_id,
+        "from": entry.sender,
+        "to": entry.addressee,
+        "standing": entry.standing,
+        "valid": entry.valid,
+        "id": entry.allocation_id,
+        "ticker": entry.ticker,
+        "quantity": entry.quantity,
+        "step": entry.step,
+        "repeats": entry.repeats,
+        "problem": entry.fault and problem_row(entry.fault),
+    }
+
+
+def _explain(shown: Shown) -> None:
+    entry = shown.entry
+    say(f"{entry.seq}: {entry.title}" + (f" ({entry.type})" if entry.type else ""))
+    columns = ["time", "direction", "from", "to", "standing", "valid", "step", "repeats"]
+    emit([{**_entry_row(entry), "file": shown.name}], [*columns, "file"])
+    if shown.note:
+        say(f"note: {shown.note}")
+    for problem in shown.problems:
+        say(f"problem: {placed(problem)}")
+    if shown.fields:
+        say("")
+    for field in shown.fields:
+        value = "" if field.value is None else f": {field.value}"
+        meaning = f" = {field.meaning}" if field.meaning else ""
+        say(f"{'  ' * field.depth}{field.label or '?'} ({field.tag}){value}{meaning}")
+
+
+COMMANDS = [import_, validate, search, show, promote]

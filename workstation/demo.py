@@ -1,0 +1,80 @@
+"""A training home wired to the simulator, through the real folder transport."""
+
+import asyncio
+import logging
+from datetime import datetime, time, timedelta
+from pathlib import Path
+
+from workstation.phrases import BRASILIA, Language
+from workstation.service import Desk, create_home
+from workstation.simulator.clock import TrainingClock
+from workstation.simulator.day import TrainingDay
+from workstation.simulator.exchange import Exchange, Rules
+from workstation.simulator.gateway import folder_gateway
+from workstation.transport.protocol import TransportError
+
+log = logging.getLogger(__name__)
+
+PARTICIPANT = "3-120"
+CUSTODIAN = "1-120"
+_OPENING = time(10, 30)
+_PAUSE_SECONDS = 0.3
+
+# The simulator's own inventions (docs/simulator.md). None of them is a fact about B3.
+_SETTINGS = {
+    "lending.sides": {"1": "SELL", "2": "BUYI"},
+    "lending.instrument": "lending",
+    "codes.custodian_pending": 11,
+    "codes.custodian_refused": 13,
+    "limits": [
+        {"window": "answer_off_hour_give_up", "minutes": 60},
+        {"window": "answer_cancellation", "minutes": 60},
+    ],
+}
+
+
+class Training:
+    """Makes the home, and plays the far side. The simulator's books last as long as this does."""
+
+    def __init__(
+        self,
+        home: Path,
+        language: Language = Language.PT,
+        *,
+        start: datetime | None = None,
+        speed: float = 1,
+        rules: Rules | None = None,
+    ) -> None:
+        start = start or datetime.combine(datetime.now(BRASILIA).date(), _OPENING, BRASILIA)
+        self.home = home
+        self.clock = TrainingClock(start, speed)
+        create_home(
+            home, PARTICIPANT, CUSTODIAN, language=language, training=True, clock=self.clock
+        )
+        with Desk(home, self.clock) as desk:
+            desk.configure(_SETTINGS)
+        self.exchange = Exchange(self.clock, PARTICIPANT, CUSTODIAN, rules or Rules())
+        self.gateway = folder_gateway(
+            self.exchange, home / "inbound", home / "outbound", home / "simulator"
+        )
+        self._day = TrainingDay(self.exchange, self.clock)
+
+    def skip(self, minutes: float) -> None:
+        self.clock.advance(timedelta(minutes=minutes))
+
+    async def play(self) -> None:
+        """Plays the training day until cancelled, off the caller's event loop."""
+        while True:
+            step = asyncio.ensure_future(asyncio.to_thread(asyncio.run, self._step()))
+            try:
+                await asyncio.shield(step)
+            finally:
+                await step  # The folders may be removed once this task has ended.
+            await asyncio.sleep(_PAUSE_SECONDS)
+
+    async def _step(self) -> None:
+        self._day.tick()
+        try:
+            await self.gateway.run_once()
+        except TransportError as error:
+            log.warning("The simulator cannot reach the desk: %s", error)

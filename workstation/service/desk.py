@@ -1,0 +1,170 @@
+"""An open home: the one door for the window, the command line and scripts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Self
+
+from workstation.business import events
+from workstation.business.fold import Fold
+from workstation.journal import drafts, projections
+from workstation.journal.database import scratch
+from workstation.journal.outbox import Step
+from workstation.journal.search import NEWEST, Direction, Query
+from workstation.phrases import Language, Phrase, phrase
+from workstation.problems import Trouble
+from workstation.service.alarms import Alarms
+from workstation.service.allocations import Allocations
+from workstation.service.approvals import Approvals
+from workstation.service.config import change_config
+from workstation.service.dispatch import Dispatch
+from workstation.service.home import Home
+from workstation.service.inbox import Inbox
+from workstation.service.office import Clock, Office, system_clock
+from workstation.service.sends import Sends
+
+
+@dataclass(frozen=True)
+class Overview:
+    revision: int
+    """The number of records. While it stays the same, so does every list."""
+    now: datetime
+    participant: str
+    custodian: str | None
+    training: bool
+    language: Language
+    unsent: int
+    """Queued, or about to leave."""
+    held: int
+    awaiting_b3: int
+    last_arrival: datetime | None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    records: int
+    head: str
+    """The last record's hash, which vouches for all before it."""
+    fault: Phrase | None
+
+
+class Desk:
+    """Use it on the thread that opened it. Other processes may have the same home open."""
+
+    def __init__(self, home: Path, clock: Clock = system_clock) -> None:
+        Home(home).require()
+        self._office = office = Office(Home(home), clock)
+        try:
+            office.refold_if_outdated()
+            office.take_config()
+        except BaseException:
+            self.close()
+            raise
+        self.home = home
+        self.inbox = Inbox(office)
+        self.approvals = Approvals(office)
+        self.allocations = Allocations(office)
+        self.sends = Sends(office)
+        self.alarms = Alarms(office)
+        self.dispatch = Dispatch(office)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._office.journal.close()
+
+    def overview(self) -> Overview:
+        office = self._office
+        with office.journal.reading():
+            terms, count = office.books.terms(), office.outbox.count
+            last = office.index.find(Query(direction=Direction.IN), NEWEST, 1)
+            return Overview(
+                revision=office.journal.head()[0],
+                now=office.clock(),
+                participant=terms.participant,
+                custodian=terms.custodian,
+                training=office.books.is_training(),
+                language=office.config.language,
+                unsent=count(Step.QUEUED) + count(Step.SENDING),
+                held=count(Step.HELD),
+                awaiting_b3=count(Step.SENT) + count(Step.UNKNOWN),
+                last_arrival=datetime.fromisoformat(last[0].time) if last else None,
+            )
+
+    def configure(self, settings: Mapping[str, Any]) -> None:
+        """Changes settings in `config.toml`, each named by its dotted path."""
+        change_config(self._office.home.config, dict(settings))
+        self._office.take_config()
+
+    def save_draft(self, name: str, text: str | None) -> None:
+        """Keeps half-typed work or a view's layout, outside the chain. None removes it."""
+        drafts.save(self._office.journal, name, text)
+
+    def load_draft(self, name: str) -> str | None:
+        return drafts.load(self._office.journal, name)
+
+    def verify(self) -> Verdict:
+        """Checks the chain and every stored byte, then the projections against a fresh fold."""
+        journal = self._office.journal
+        with journal.reading():
+            records, head = journal.head()
+            return Verdict(records, head.hex(), self._record_fault() or self._projection_fault())
+
+    def rebuild(self) -> int:
+        """Folds the projections again from the records, and returns how many there are."""
+        journal = self._office.journal
+        with journal.writing():
+            if fault := self._record_fault():  # Folding again would hide the evidence.
+                raise Trouble(fault)
+            self._office.fold.from_the_start()
+            return journal.head()[0]
+
+    def _record_fault(self) -> Phrase | None:
+        journal = self._office.journal
+        last, folded = journal.head()[0], projections.folded(journal.db)[1]
+        if folded > last:
+            return phrase("journal.cut_short", last=str(last), folded=str(folded))
+        return journal.first_fault()
+
+    def _projection_fault(self) -> Phrase | None:
+        journal = self._office.journal
+        with scratch() as fresh:
+            Fold(journal, fresh).from_the_start()
+            differing = projections.differing_tables(journal.db, fresh)
+        return phrase("journal.projection_differs", tables=differing) if differing else None
+
+
+def create_home(
+    home: Path,
+    participant: str,
+    custodian: str | None = None,
+    *,
+    inbound: str | None = None,
+    outbound: str | None = None,
+    language: Language = Language.PT,
+    training: bool = False,
+    clock: Clock = system_clock,
+) -> None:
+    settings = {
+        "participant": participant,
+        "custodian": custodian,
+        "language": str(language),
+        "folders.inbound": inbound,
+        "folders.outbound": outbound,
+    }
+    text = Home(home).lay_out(settings, training)
+    office = Office(Home(home), clock)
+    try:
+        office.refold_if_outdated()
+        if office.journal.head()[0] == 0:
+            office.record(events.HomeCreated(training=training))
+        # Written last: a home with settings always has a journal.
+        office.home.config.write_text(text, encoding="utf-8")
+        office.take_config()
+    finally:
+        office.journal.close()

@@ -1,0 +1,73 @@
+"""The folder that holds one desk's settings and journal."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from workstation.phrases import phrase
+from workstation.problems import Problem, Refused, Trouble
+from workstation.service.config import Folders, first_config
+
+
+def default_home() -> Path:
+    import platformdirs
+
+    return platformdirs.user_data_path("b3-workstation", appauthor=False)
+
+
+def is_home(path: Path) -> bool:
+    return Home(path).config.is_file()
+
+
+@dataclass(frozen=True)
+class Home:
+    path: Path
+
+    @property
+    def config(self) -> Path:
+        return self.path / "config.toml"
+
+    @property
+    def journal(self) -> Path:
+        return self.path / "journal.db"
+
+    @property
+    def schemas(self) -> Path:
+        return self.path / "schemas"
+
+    def folder(self, setting: str) -> Path:
+        return self.path / Path(setting).expanduser()
+
+    def check_folders(self, folders: Folders, training: bool) -> None:
+        named = (folders.inbound, folders.outbound, folders.received)
+        paths = [self.folder(each).resolve() for each in named]
+        # Taking in the home itself would move the journal away as an unreadable message.
+        if len({*paths, self.path.resolve()}) < 4:
+            raise Refused(Problem(phrase("home.same_folders"), field="inbound"))
+        if training and not all(path.is_relative_to(self.path.resolve()) for path in paths):
+            raise Refused(phrase("home.training_folders", home=self.path))
+
+    def lay_out(self, settings: dict[str, Any], training: bool) -> str:
+        """Makes the folders, and returns the text of the first `config.toml`."""
+        if self.config.exists():
+            raise Refused(phrase("home.exists", home=self.path))
+        text = first_config(settings)
+        folders = Folders(
+            inbound=settings.get("folders.inbound") or Folders().inbound,
+            outbound=settings.get("folders.outbound") or Folders().outbound,
+        )
+        self.check_folders(folders, training)
+        try:
+            for each in (".", folders.inbound, folders.outbound):
+                self.folder(each).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            what = phrase("home.cannot_create", path=error.filename, cause=error.strerror)
+            raise Trouble(what) from error
+        return text
+
+    def require(self) -> None:
+        if not self.config.is_file():
+            raise Refused(phrase("home.missing", home=self.path))
+        if not self.journal.is_file():
+            # A fresh journal in its place would look like a quiet day.
+            raise Trouble(phrase("home.journal_missing", path=self.journal))

@@ -1,0 +1,180 @@
+"""Journals whatever arrives, exactly as it came, in short commits."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+from typing import IO
+
+from workstation.business import events
+from workstation.business.events import Fault
+from workstation.journal.contents import Span, digest_of, pack
+from workstation.phrases import phrase
+from workstation.problems import Problem
+from workstation.service.office import Office
+from workstation.wire import archives
+from workstation.wire.documents import DocumentReader, Piece
+from workstation.wire.sniff import HEAD_BYTES
+from workstation.wire.validation import is_valid
+
+Progress = Callable[[int, int], None]
+"""Called with the bytes of the file read so far, and its size."""
+
+
+@dataclass(frozen=True)
+class Imported:
+    """One XML document."""
+
+    file: str
+    messages: int = 0
+    new: int = 0
+    invalid: int = 0
+    problem: Problem | None = None
+
+    @property
+    def complete(self) -> bool:
+        return self.problem is None
+
+
+def printable_name(path: Path) -> str:
+    return os.fsencode(path).decode("utf-8", "replace")
+
+
+def import_file(office: Office, path: Path, progress: Progress | None = None) -> list[Imported]:
+    name = printable_name(path)
+    try:
+        with archives.open_seekable(path) as file:
+            return take_in(office, name, file, "import", progress)
+    except OSError as error:
+        cause = error.strerror or str(error)
+        return [Imported(name, problem=Problem(phrase("home.cannot_read", cause=cause)))]
+
+
+def take_in(
+    office: Office, name: str, file: IO[bytes], source: str, progress: Progress | None = None
+) -> list[Imported]:
+    office.take_config()
+    is_container = archives.is_container(file.read(HEAD_BYTES))
+    size = file.seek(0, os.SEEK_END)
+
+    def report() -> None:
+        if progress:
+            progress(file.tell(), size)
+
+    found = [_Document(office, m, source, report).take() for m in archives.members(name, file)]
+    if is_container:
+        file.seek(0)
+        kept = _Document(office, archives.Member(name, archives.chunks_of(file)), source, report)
+        kept.keep_as_archive(found)
+    return found
+
+
+class _Document:
+    def __init__(
+        self, office: Office, member: archives.Member, source: str, report: Callable[[], None]
+    ) -> None:
+        self._office = office
+        self._member = member
+        self._source = source
+        self._name = member.name.replace("\\", "/").rpartition("/")[2]
+        self._report = report
+        self._hash = sha256()
+        self._spans: list[Span] = []
+        self._new = 0
+        self._invalid = 0
+
+    def take(self) -> Imported:
+        member, reader = self._member, DocumentReader(self._member.chunks)
+        batch: list[Piece] = []
+        size = 0
+        for piece in reader.pieces():
+            batch.append(piece)
+            size += len(piece.data)
+            if size >= archives.CHUNK_BYTES:
+                self._commit(batch, reader)
+                batch, size = [], 0
+        problem = Problem(member.fault) if member.fault else reader.fault
+        is_one_message = not reader.is_file and reader.messages + reader.unreadable == 1
+        with self._office.journal.writing():
+            if member.fault and not (self._spans or size):
+                batch, is_one_message = [Piece(b"")], False
+            self._commit(batch, reader)
+            if member.fault or not is_one_message:
+                described = reader.frame.description
+                closing = events.FileReceived(
+                    source=self._source,
+                    name=self._name,
+                    type=described.type,
+                    created=described.created,
+                    messages=reader.messages,
+                    new=self._new,
+                    fault=Fault.of(problem) if problem else None,
+                )
+                self._close(closing)
+        return Imported(member.name, reader.messages, self._new, self._invalid, problem)
+
+    def keep_as_archive(self, inside: list[Imported]) -> None:
+        for chunk in self._member.chunks:
+            self._commit([Piece(chunk)], None)
+        messages, new = sum(each.messages for each in inside), sum(each.new for each in inside)
+        with self._office.journal.writing():
+            self._close(
+                events.FileReceived(
+                    source=self._source, name=self._name, messages=messages, new=new
+                )
+            )
+
+    def _close(self, event: events.FileReceived) -> None:
+        digest = self._hash.digest()
+        self._office.journal.contents.name(digest, self._spans)
+        self._office.record(event, digest)
+
+    def _commit(self, batch: list[Piece], reader: DocumentReader | None) -> None:
+        if not batch:
+            return
+        office = self._office
+        # Done before the write lock is taken, so a clerk's action gets in between batches.
+        data = b"".join(piece.data for piece in batch)
+        self._hash.update(data)
+        block = pack(data)
+        verdicts = [is_valid(p.parsed, office.pack) if p.parsed else None for p in batch]
+        self._invalid += sum(verdict is False for verdict in verdicts)
+        with office.journal.writing():
+            whole = office.journal.contents.add_block(block)
+            self._spans.append(whole)
+            start = 0
+            for piece, valid in zip(batch, verdicts, strict=True):
+                if reader and (piece.parsed or piece.fault):
+                    self._record(piece, Span(whole.block, start, len(piece.data)), valid, reader)
+                start += len(piece.data)
+        self._report()
+
+    def _record(self, piece: Piece, span: Span, valid: bool | None, reader: DocumentReader) -> None:
+        office, source, name = self._office, self._source, self._name
+        digest = digest_of(piece.data)
+        first = office.journal.first_with(digest)
+        # An empty or garbled delivery is worth an alarm each time it comes.
+        if first is not None and piece.parsed:
+            if not reader.is_file:  # A file's closing record counts its repeats.
+                office.record(events.DeliveryRepeated(source=source, name=name), digest)
+            return
+        office.journal.contents.name(digest, [span])
+        if piece.fault:
+            fault = Fault.of(piece.placed(piece.fault))
+            office.record(events.UnreadableReceived(source=source, name=name, fault=fault), digest)
+            return
+        assert piece.parsed
+        named = piece.parsed.message.header.addressee
+        event = events.MessageReceived(
+            source=source,
+            name=name,
+            valid=valid,
+            in_file=reader.is_file,
+            line=piece.line,
+            addressee=None if named else reader.frame.description.addressee,
+            encoding=piece.scope.encoding if piece.scope else None,
+            prefixes=dict(piece.scope.prefixes) if piece.scope else {},
+        )
+        office.record(event, digest, piece.parsed)
+        self._new += 1

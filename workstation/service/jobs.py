@@ -1,0 +1,59 @@
+"""Imports in another process, since a busy Python thread would starve the window."""
+
+import asyncio
+import multiprocessing
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from workstation.phrases import phrase
+from workstation.problems import DeskError, Trouble
+from workstation.service.desk import Desk
+from workstation.service.intake import Imported, Progress
+from workstation.transport.protocol import Delivery
+
+_POLL_SECONDS = 0.05
+
+
+async def import_apart(
+    home: Path, source: Path | Delivery, progress: Progress | None = None
+) -> list[Imported]:
+    """Cancelling it stops the process. Each batch is kept whole or not at all, and importing the
+    file again adds only what is missing."""
+    context = multiprocessing.get_context("spawn")
+    ours, theirs = context.Pipe(duplex=False)
+    process = context.Process(target=_work, args=(home, source, theirs), daemon=True)
+    process.start()
+    theirs.close()
+    try:
+        while True:
+            while not ours.poll():
+                await asyncio.sleep(_POLL_SECONDS)
+            try:
+                word = ours.recv()
+            except EOFError as error:
+                raise Trouble(phrase("home.worker_died", name=source.name)) from error
+            if isinstance(word, DeskError | OSError):
+                raise word
+            if isinstance(word, list):
+                return word
+            if progress:
+                progress(*word)
+    finally:
+        process.kill()
+        process.join()
+        ours.close()
+
+
+def _work(home: Path, source: Path | Delivery, pipe: Connection) -> None:
+    def report(done: int, size: int) -> None:
+        pipe.send((done, size))
+
+    try:
+        with Desk(home) as desk:
+            if isinstance(source, Path):
+                found = desk.inbox.import_file(source, report)
+            else:
+                found = desk.dispatch.take_in(source, report)
+        pipe.send(found)
+    except (DeskError, OSError) as error:
+        pipe.send(error)
