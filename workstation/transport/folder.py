@@ -7,6 +7,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -26,6 +27,13 @@ class InboundFile:
     path: Path
     size: int
     changed_ns: int
+    touched_ns: int = 0
+    """Its ctime, which tells it from a replacement that was given the same size and date."""
+
+    @property
+    def stamp(self) -> str:
+        """What a rename keeps and a write changes."""
+        return f"{self.size}-{self.changed_ns}"
 
     @property
     def name(self) -> str:
@@ -56,6 +64,7 @@ class FolderTransport:
         self._is_unfinished = is_unfinished
         self._patience = patience
         self._unfinished_since: dict[InboundFile, float] = {}
+        self._whole: set[InboundFile] = set()
 
     @property
     def place(self) -> str:
@@ -89,45 +98,73 @@ class FolderTransport:
     def _receive(self) -> list[InboundFile]:
         self._recall_grown_files()
         files = sorted(_files_in(self._inbound), key=lambda file: (file.changed_ns, file.path))
-        seen, self._unfinished_since = self._unfinished_since, {}
-        return [file for file in files if self._is_ready(file, seen)]
+        present = set(files)
+        self._whole &= present
+        self._unfinished_since = {f: t for f, t in self._unfinished_since.items() if f in present}
+        return [file for file in files if self._is_ready(file)]
 
-    def _is_ready(self, file: InboundFile, seen: dict[InboundFile, float]) -> bool:
-        if file not in seen:
+    def _is_ready(self, file: InboundFile) -> bool:
+        # Judging a gzip means expanding it, so each state of a file is judged once.
+        if file not in self._whole and file not in self._unfinished_since:
             try:
                 with file.open() as stream:
-                    if not self._is_unfinished(stream):
-                        return True
+                    if self._is_unfinished(stream):
+                        self._unfinished_since[file] = time.monotonic()
+                    else:
+                        self._whole.add(file)
             except FileNotFoundError:
                 return False
             except OSError:
-                pass  # Windows refuses while the writer has it open.
-        since = self._unfinished_since[file] = seen.get(file, time.monotonic())
-        still = max(time.monotonic() - since, (self._folder_time_ns() - file.changed_ns) / 1e9)
-        return still >= self._patience
+                # Windows refuses while the writer has it open. If that lasts, the file is
+                # offered, so that the failure to read it is shown.
+                return self._age(file) >= self._patience
+        if file in self._whole:
+            return True
+        watched = time.monotonic() - self._unfinished_since[file]
+        return max(watched, self._age(file)) >= self._patience
 
-    def _folder_time_ns(self) -> int:
-        """The time by the folder's own clock, which on a share is not this computer's."""
-        with tempfile.NamedTemporaryFile(dir=self._inbound, prefix=".", suffix=".tmp") as probe:
-            return os.fstat(probe.fileno()).st_mtime_ns
+    def _age(self, file: InboundFile) -> float:
+        """Seconds since it changed, by the folder's clock, which on a share is not ours."""
+        try:
+            with tempfile.NamedTemporaryFile(dir=self._inbound, prefix=".", suffix=".tmp") as probe:
+                now = os.fstat(probe.fileno()).st_mtime_ns
+        except OSError:  # A full disk must not hold up the files that are whole.
+            now = time.time_ns()
+        return (now - file.changed_ns) / 1e9
 
     def _put_away(self, file: InboundFile, whole: bool) -> None:
-        try:
-            if _described(file.path) != file:
-                return  # It changed after it was read, so it is offered again.
-        except FileNotFoundError:
+        """A file that changed after it was read stays, or comes back, and is offered again."""
+        if not _is_unchanged(file):
             return
-        folder = self._received / time.strftime("%Y-%m-%d")
+        inside = time.strftime("%Y-%m-%d") if whole else f"{_CUT_OFF}/{file.stamp}"
+        target = _place_in(self._received / inside, file.path.name)
+        try:
+            file.path.rename(target)
+        except OSError as error:
+            if error.errno != errno.EXDEV:
+                raise
+            self._put_on_another_disk(file, whole, target)
+            return
+        if _described(target).stamp != file.stamp:
+            target.rename(_place_in(self._inbound, file.path.name))
+
+    def _put_on_another_disk(self, file: InboundFile, whole: bool, target: Path) -> None:
         if not whole:
-            folder = self._received / _CUT_OFF / str(file.size)
-        folder.mkdir(parents=True, exist_ok=True)
-        shutil.move(file.path, _free_name(folder, file.path.name))
+            # A copy would part the file from a writer that still has it open.
+            folder = self._inbound / f".{_CUT_OFF}" / file.stamp
+            file.path.rename(_place_in(folder, file.path.name))
+            return
+        shutil.copyfile(file.path, target)
+        if _is_unchanged(file):
+            file.path.unlink()
 
     def _recall_grown_files(self) -> None:
         """A writer that stalled for longer than our patience goes on writing to the moved file."""
-        for path in (self._received / _CUT_OFF).glob("*/*"):
-            if str(path.stat().st_size) != path.parent.name:
-                shutil.move(path, _free_name(self._inbound, path.name))
+        for folder in (self._received / _CUT_OFF, self._inbound / f".{_CUT_OFF}"):
+            with suppress(OSError):  # Tried again at the next poll; arrivals must not wait.
+                for path in list(folder.glob("*/*")):
+                    if _described(path).stamp != path.parent.name:
+                        path.rename(_free_name(self._inbound, path.name))
 
     def _temporary(self, name: str) -> Path:
         return self._outbound / f".{name}.tmp"
@@ -175,7 +212,19 @@ def _files_in(folder: Path) -> list[InboundFile]:
 
 def _described(path: Path) -> InboundFile:
     status = path.stat()
-    return InboundFile(path, status.st_size, status.st_mtime_ns)
+    return InboundFile(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+def _is_unchanged(file: InboundFile) -> bool:
+    try:
+        return _described(file.path) == file
+    except FileNotFoundError:
+        return False
+
+
+def _place_in(folder: Path, name: str) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    return _free_name(folder, name)
 
 
 def _free_name(folder: Path, name: str) -> Path:
