@@ -72,7 +72,7 @@ def _piece_problems(piece: Piece, pack: SchemaPack, unknown_types: set[str]) -> 
         return [piece.fault] if piece.fault else []
     type_id = piece.parsed.message.type
     if type_id in unknown_types:
-        return []
+        return [piece.parsed.flaw] if piece.parsed.flaw else []
     if not has_schema(type_id):
         unknown_types.add(type_id)
     return message_problems(piece.parsed, len(piece.data), pack)

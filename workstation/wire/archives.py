@@ -2,32 +2,36 @@
 
 import codecs
 import gzip
-import lzma
-import re
+import struct
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import IO
 
 from workstation.phrases import Phrase, phrase
 from workstation.wire import limits
-from workstation.wire.sniff import HEAD_BYTES, sniff, stops_midway, utf16_codec
+from workstation.wire.encoding import wide_codec, without_declaration
+from workstation.wire.sniff import HEAD_BYTES, sniff, stops_midway
 
 CHUNK_BYTES = 2**18
 _GZIP = b"\x1f\x8b"
-_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_ZIP_END = b"PK\x05\x06"
+_ZIP_END_BYTES = 22
+_ZIP = (b"PK\x03\x04", _ZIP_END)
 # zipfile raises RuntimeError for a password and NotImplementedError for an unknown method.
 _DAMAGE = (
     EOFError,
     OSError,
+    OverflowError,
     RuntimeError,
     ValueError,
-    lzma.LZMAError,
+    struct.error,
     zipfile.BadZipFile,
     zlib.error,
 )
@@ -62,7 +66,7 @@ def open_seekable(path: Path) -> Iterator[IO[bytes]]:
 
 def is_container(head: bytes) -> bool:
     """Whether the documents inside are other bytes than the file's own."""
-    return head.startswith((_GZIP, *_ZIP)) or bool(utf16_codec(head) and sniff(head).is_file)
+    return head.startswith((_GZIP, *_ZIP)) or bool(wide_codec(head) and sniff(head).is_file)
 
 
 def members(name: str, file: IO[bytes]) -> Iterator[Member]:
@@ -77,16 +81,30 @@ def is_unfinished(file: IO[bytes]) -> bool:
     head = file.read(HEAD_BYTES)
     size = file.seek(0, 2)
     if head.startswith(_ZIP):
-        return not zipfile.is_zipfile(file)
+        return not _is_whole_zip(file, size)
     if head.startswith(_GZIP):
-        file.seek(0)
         unpacker = _Unpacker(size)
-        member = unpacker.expanding("", chunks_of(gzip.GzipFile(fileobj=file)))
+        member = unpacker.expanding("", _gzip_chunks(file))
         for _ in member.chunks:
             pass
         return member.fault is not None and not unpacker.exhausted
-    file.seek(max(0, size - HEAD_BYTES) & ~1)
+    file.seek(max(0, size - HEAD_BYTES) & ~3)
     return stops_midway(head, file.read())
+
+
+def _is_whole_zip(file: IO[bytes], size: int) -> bool:
+    """`zipfile.is_zipfile` is content with the end of a zip that is stored inside this one."""
+    file.seek(max(0, size - 2**16 - _ZIP_END_BYTES))
+    tail = file.read()
+    end = tail[tail.rfind(_ZIP_END) :]
+    comment_bytes = int.from_bytes(end[_ZIP_END_BYTES - 2 : _ZIP_END_BYTES], "little")
+    if len(end) < _ZIP_END_BYTES + comment_bytes:
+        return False
+    try:
+        starts = [entry.header_offset for entry in zipfile.ZipFile(file).infolist()]
+    except _DAMAGE:
+        return False
+    return min(starts, default=size - len(end)) == 0
 
 
 class _Unpacker:
@@ -104,7 +122,7 @@ class _Unpacker:
         member.chunks = chain([head], member.chunks)
         if not head.startswith((_GZIP, *_ZIP)):
             if is_container(head):
-                member.chunks = _as_utf8(member.chunks, utf16_codec(head) or "utf-16")
+                member.chunks = _as_utf8(member.chunks, wide_codec(head) or "utf-16")
             yield member
         elif depth >= limits.ARCHIVE_DEPTH:
             yield _failed(member.name, phrase("wire.archive_too_deep", most=limits.ARCHIVE_DEPTH))
@@ -134,13 +152,27 @@ class _Unpacker:
         member = Member(name, guarded())
         return member
 
+    def _verified(
+        self, name: str, trial: Iterator[bytes], read: Callable[[], Iterator[bytes]]
+    ) -> Member:
+        """A checksum comes last, so `trial` is read to its end before any message is believed."""
+        before = self._expanded
+        tried = self.expanding(name, trial)
+        for _ in tried.chunks:
+            pass
+        if tried.fault:
+            return _failed(name, tried.fault)
+        self._expanded = before
+        return self.expanding(name, read())
+
     def _open(self, name: str, head: bytes, file: IO[bytes], depth: int) -> Iterator[Member]:
-        file.seek(0)
         if head.startswith(_GZIP):
-            inner = self.expanding(name, _whole_chunks(gzip.GzipFile(fileobj=file)))
+            inner = self._verified(name, _until_cut(file), partial(_gzip_chunks, file))
             yield from self.unpack(inner, depth + 1)
             return
         try:
+            if not _is_whole_zip(file, file.seek(0, 2)):
+                raise zipfile.BadZipFile("the list of entries at its end is missing")
             archive = zipfile.ZipFile(file)
         except _DAMAGE as error:
             yield _failed(name, phrase("wire.archive_damaged", cause=str(error)))
@@ -152,13 +184,21 @@ class _Unpacker:
             return
         for entry in entries:
             if not self.exhausted:
-                inner = self.expanding(f"{name}/{entry.filename}", _entry_chunks(archive, entry))
+                read = partial(_entry_chunks, archive, entry)
+                inner = self._verified(f"{name}/{entry.filename}", read(), read)
                 yield from self.unpack(inner, depth + 1)
 
 
-def _whole_chunks(stream: gzip.GzipFile) -> Iterator[bytes]:
+def _until_cut(file: IO[bytes]) -> Iterator[bytes]:
+    """What stands before a cut is sound, unlike what stands before a wrong checksum."""
+    with suppress(EOFError):
+        yield from _gzip_chunks(file)
+
+
+def _gzip_chunks(file: IO[bytes]) -> Iterator[bytes]:
     """Like `chunks_of`, but gives up what it has decompressed before reporting a cut."""
-    held = b""
+    file.seek(0)
+    stream, held = gzip.GzipFile(fileobj=file), b""
     try:
         while part := stream.read1(CHUNK_BYTES):
             held += part
@@ -172,6 +212,9 @@ def _whole_chunks(stream: gzip.GzipFile) -> Iterator[bytes]:
 
 
 def _entry_chunks(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[bytes]:
+    # zipfile expands the other methods without bound, before our limit could stop it.
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise NotImplementedError("only stored and deflated entries are read")
     with archive.open(entry) as stream:
         yield from chunks_of(stream)
 
@@ -188,6 +231,4 @@ def _failed(name: str, fault: Phrase) -> Member:
 def _as_utf8(chunks: Iterator[bytes], codec: str) -> Iterator[bytes]:
     """The splitter cuts by bytes, which needs an encoding in which "<" is one byte."""
     for number, text in enumerate(codecs.iterdecode(chunks, codec, "replace")):
-        if number == 0:
-            text = re.sub(r"^\ufeff?(?:<\?xml[^>]*\?>)?", "", text)
-        yield text.encode()
+        yield text.encode() if number else without_declaration(text.encode())

@@ -9,7 +9,7 @@ from workstation.problems import Problem, Refused
 from workstation.wire.frame import Frame
 from workstation.wire.limits import MESSAGE_BYTES
 from workstation.wire.reader import Parsed, Scope, parse
-from workstation.wire.sniff import sniff
+from workstation.wire.sniff import HEAD_BYTES, sniff
 from workstation.wire.splitter import Cut, split
 
 
@@ -32,7 +32,11 @@ class DocumentReader:
     """`pieces()`, joined, are the document. `fault` is final once they have all been taken."""
 
     def __init__(self, chunks: Iterator[bytes]) -> None:
-        head = next(chunks, b"")
+        head = b""
+        for chunk in chunks:
+            head += chunk
+            if len(head) >= HEAD_BYTES:
+                break
         self._chunks = chain([head], chunks)
         self._opening = sniff(head)
         self.is_file = self._opening.is_file
@@ -71,7 +75,7 @@ class DocumentReader:
             if cut is Cut.FRAME:
                 self.frame.add(data)
                 yield Piece(data, line)
-            elif cut is Cut.OVERSIZED:
+            elif cut is Cut.OVERSIZED or len(data) > MESSAGE_BYTES:
                 yield Piece(data, line, fault=Problem(_too_large(), line=1))
             else:
                 # The file's prefixes are journalled with a message only if it needs them.

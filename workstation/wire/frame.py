@@ -1,6 +1,7 @@
 """What stands around the messages of a report file: its description, and whether it is whole."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -8,6 +9,7 @@ from lxml import etree
 
 from workstation.phrases import phrase
 from workstation.problems import Problem
+from workstation.wire.encoding import declaration_problem, to_utf8, without_declaration
 from workstation.wire.message import PARTY_ID, Block
 from workstation.wire.pack import SchemaPack
 from workstation.wire.parsing import local_name, new_parser
@@ -16,8 +18,10 @@ from workstation.wire.sniff import Opening
 from workstation.wire.tables import FILE
 from workstation.wire.validation import problems_of
 
-_DECLARATION = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:<\?xml[^>]*\?>)?")
-_GROUP_BREAK = re.compile(rb"\s*</([\w.:-]*BizGrp)>\s*<\1>\s*")
+_GAP = rb"(?:\s++|<!--.*?-->|<\?.*?\?>)*+"
+_GROUP_BREAK = re.compile(
+    rb"%b(?:</([\w.:-]*BizGrp)\s*>%b<\1(\s[^<>]*)?(?<!/)>%b)?" % (_GAP, _GAP, _GAP), re.DOTALL
+)
 _FRAME_BYTES = 2**20
 
 
@@ -38,19 +42,27 @@ class Frame:
         self._opening = opening
         self._kept = bytearray()
         self._top: etree._Element | None = None
+        self._flaw = declaration_problem(opening.encoding) if opening.is_file else None
         self.description = FileDescription()
         self.prefixes: dict[str, str] = {}
 
     def add(self, data: bytes) -> None:
-        first = not self._kept
-        if first:
-            declaration = _DECLARATION.match(data)
-            data = data[declaration.end() if declaration else 0 :]
+        data, flaw = to_utf8(data, self._opening.encoding)
+        if not self._kept:
+            self._flaw = self._flaw or flaw
             self._kept += b"<Excerpt>" if self._opening.is_excerpt else b""
-        if not _GROUP_BREAK.fullmatch(data) and len(self._kept) < _FRAME_BYTES:
-            self._kept += data.strip() if data.isspace() else data
-        if first:
+            self._kept += without_declaration(data)
             self._describe()
+            return
+        between = _GROUP_BREAK.fullmatch(data)
+        if between and between[2]:
+            try:
+                group = etree.fromstring(b"<%b%b/>" % between.groups(), new_parser(recover=True))
+            except etree.XMLSyntaxError:
+                group = None
+            self._take_prefixes([] if group is None else [group])
+        elif not between and len(self._kept) < _FRAME_BYTES:
+            self._kept += data
 
     def closing_problem(self, last_line: int) -> Problem | None:
         """Why the frame is not well-formed, once all of it has been added."""
@@ -58,29 +70,34 @@ class Frame:
             return Problem(phrase("wire.frame_too_large"), line=last_line)
         data = bytes(self._kept) + (b"</Excerpt>" if self._opening.is_excerpt else b"")
         try:
-            self._top = etree.fromstring(data, new_parser(self._opening.encoding))
-        except (etree.XMLSyntaxError, LookupError):
+            self._top = etree.fromstring(data, new_parser("utf-8"))
+        except etree.XMLSyntaxError:
             return Problem(phrase("wire.frame_broken"), line=last_line)
         return None
 
     def schema_problems(self, pack: SchemaPack) -> list[Problem]:
+        problems = [self._flaw] if self._flaw else []
         if self._top is None or local_name(self._top) != "Document":
-            return []
-        if pack.validator(FILE).validate(self._top):
-            return []
-        return problems_of(FILE, self._top, "BizFileHdr", pack)
+            return problems
+        if not pack.validator(FILE).validate(self._top):
+            problems += problems_of(FILE, self._top, "BizFileHdr", pack)
+        return problems
+
+    def _take_prefixes(self, elements: Iterable[etree._Element]) -> None:
+        # A new dict, since the scopes of earlier messages hold the old one.
+        declared = {p: uri for element in elements for p, uri in element.nsmap.items() if p}
+        self.prefixes = self.prefixes | declared
 
     def _describe(self) -> None:
         # The opening tags are still unclosed here, hence a parser that recovers.
         try:
-            parser = new_parser(self._opening.encoding, recover=True)
+            parser = new_parser("utf-8", recover=True)
             top = etree.fromstring(bytes(self._kept), parser)
-        except (etree.XMLSyntaxError, LookupError):
+        except etree.XMLSyntaxError:
             return
         if top is None:
             return
-        for element in top.iter("{*}Document", "{*}BizFileHdr", "{*}Xchg", "{*}BizGrp"):
-            self.prefixes |= {p: uri for p, uri in element.nsmap.items() if p}
+        self._take_prefixes(top.iter("{*}Document", "{*}BizFileHdr", "{*}Xchg", "{*}BizGrp"))
         found = next(top.iter("{*}BizGrpDesc"), None)
         if found is not None:
             etree.strip_elements(found, etree.Entity)

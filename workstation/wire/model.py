@@ -84,7 +84,13 @@ def _members(group: Any, choice: int | None) -> Iterator[tuple[Any, int | None]]
 
 
 def _value_type(simple: Any) -> ValueType:
-    return ValueType(simple.text_is_valid, _expected(simple))
+    def accepts(text: str) -> bool:
+        try:
+            return bool(simple.text_is_valid(text))
+        except (ArithmeticError, ValueError):  # Such as a year of thirty digits.
+            return False
+
+    return ValueType(accepts, _expected(simple))
 
 
 def _expected(simple: Any) -> Phrase:

@@ -11,6 +11,9 @@ from workstation.wire.model import Field, load_model
 from workstation.wire.parsing import new_parser
 from workstation.wire.tables import definitions
 
+# The last three: no such top element, nothing under it, and a type that holds itself.
+_UNUSABLE = (OSError, SyntaxError, KeyError, StopIteration, RecursionError)
+
 
 class SchemaPack:
     """Loads each schema on first use. lxml's validators keep state: use a pack on one thread."""
@@ -19,6 +22,7 @@ class SchemaPack:
         files = official.rglob("*") if official and official.is_dir() else ()
         self._official = {path.name.lower(): path for path in files}
         self._validators: dict[str, etree.XMLSchema] = {}
+        self._namespaces: dict[str, str] = {}
         self._roots: dict[str, str] = {}
         self._models: dict[str, Field] = {}
 
@@ -31,6 +35,7 @@ class SchemaPack:
             try:
                 tree = etree.parse(str(path), new_parser())
                 self._validators[type_id] = etree.XMLSchema(tree)
+                self._namespaces[type_id] = tree.getroot().get("targetNamespace", "")
             except (OSError, etree.LxmlError) as error:
                 raise Trouble(phrase("wire.bad_schema", path=path, cause=error)) from error
         return self._validators[type_id]
@@ -42,16 +47,20 @@ class SchemaPack:
             path = self._path(type_id)
             try:
                 self._models[type_id] = load_model(path, definitions()[type_id])
-            except (OSError, SyntaxError, KeyError, XMLSchemaException) as error:
+            except (*_UNUSABLE, XMLSchemaException) as error:
                 raise Trouble(phrase("wire.bad_schema", path=path, cause=error)) from error
         return self._models[type_id]
+
+    def namespace(self, type_id: str) -> str:
+        self.validator(type_id)
+        return self._namespaces[type_id]
 
     def root_tag(self, type_id: str) -> str:
         """The qualified tag that the schema wants under `Document`."""
         if type_id not in self._roots:
             definition = definitions()[type_id]
             tag = self.model(type_id).tag if self.is_official(type_id) else definition.root
-            self._roots[type_id] = f"{{{definition.namespace}}}{tag}"
+            self._roots[type_id] = f"{{{self.namespace(type_id)}}}{tag}"
         return self._roots[type_id]
 
     def _path(self, type_id: str) -> Path:

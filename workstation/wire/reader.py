@@ -10,12 +10,14 @@ from lxml import etree
 
 from workstation.phrases import phrase
 from workstation.problems import Problem, Refused
+from workstation.wire.encoding import declaration_problem, to_utf8, wide_codec, without_declaration
 from workstation.wire.message import PARTY_ID, Block, Fields, Header, Message
 from workstation.wire.parsing import child, line_of, local_name, namespace, new_parser
 from workstation.wire.sniff import sniff
 from workstation.wire.tables import PAYLOAD, definitions, table
 
 _TYPE = re.compile(r"[a-z]{3,4}(?:\.[0-9]{2,3}){2,3}", re.IGNORECASE)
+_PLACE = re.compile(r",? line [0-9]+(?:, column [0-9]+)?")
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class Parsed:
     document: etree._Element
     supplements: list[etree._Element]
     """The element whose children are the supplement's blocks, for each supplement."""
+    flaw: Problem | None = None
+    """Why its encoding had to be guessed. Such a message is read, and counts as invalid."""
 
     def words(self) -> str:
         """Every value of the body, for search."""
@@ -59,7 +63,8 @@ class Parsed:
 
 def parse(data: bytes, scope: Scope | None = None) -> Parsed:
     """Reads an online message, or with `scope` a header and document cut out of a file."""
-    top = _parse_xml(data, scope)
+    text, flaw = _decoded(data, scope)
+    top = _parse_xml(text)
     envelope = None if local_name(top) == "Document" else top
     document = top if envelope is None else child(top, "Document")
     if document is None:
@@ -78,33 +83,42 @@ def parse(data: bytes, scope: Scope | None = None) -> Parsed:
         slots = root.iterchildren("{*}SplmtryData")
         for slot, block in zip(slots, body.all("SplmtryData"), strict=True):
             found = _find_supplement(slot, block, _top_tags(definition.supplement))
+            found = found or _hollow_supplement(slot)
             if found:
                 supplements.append(found[0])
                 for wrapper in [tag for tag in block if tag != "PlcAndNm"]:
                     del block[wrapper]
                 block["Envlp"] = {"Cnts": found[1]}
-    return Parsed(Message(type_id, header, body), envelope, header_element, document, supplements)
+    message = Message(type_id, header, body)
+    return Parsed(message, envelope, header_element, document, supplements, flaw)
 
 
 def to_block(element: etree._Element) -> Block:
     return Block(_fields(element))
 
 
-def _parse_xml(data: bytes, scope: Scope | None) -> etree._Element:
+def _decoded(data: bytes, scope: Scope | None) -> tuple[bytes, Problem | None]:
+    """A document in UTF-8 with no declaration, and what was wrong with its encoding."""
     if scope is not None:
+        text, flaw = to_utf8(data, scope.encoding)
         declared = "".join(f" xmlns:{p}={quoteattr(uri)}" for p, uri in scope.prefixes.items())
-        opening = f"<{PAYLOAD}{declared}>".encode("ascii", "xmlcharrefreplace")
-        data = opening + data + f"</{PAYLOAD}>".encode()
-    elif sniff(data).has_doctype:
+        return f"<{PAYLOAD}{declared}>".encode() + text + f"</{PAYLOAD}>".encode(), flaw
+    opening = sniff(data)
+    if opening.has_doctype:
         raise Refused(Problem(phrase("wire.doctype"), line=1))
+    text, flaw = to_utf8(data, opening.encoding)
+    if not wide_codec(data):
+        flaw = declaration_problem(opening.encoding) or flaw
+    return without_declaration(text), flaw
+
+
+def _parse_xml(text: bytes) -> etree._Element:
     try:
-        top = etree.fromstring(data, new_parser(scope.encoding if scope else None))
+        top = etree.fromstring(text, new_parser("utf-8"))
     except etree.XMLSyntaxError as error:
-        raise Refused(
-            Problem(phrase("wire.malformed", cause=error.msg), line=error.lineno)
-        ) from error
-    except LookupError as error:
-        raise Refused(Problem(phrase("wire.malformed", cause=str(error)), line=1)) from error
+        # The line is left out of the words, since it counts from the message and not its file.
+        cause = _PLACE.sub("", error.msg).strip()
+        raise Refused(Problem(phrase("wire.malformed", cause=cause), line=error.lineno)) from error
     if top.getroottree().docinfo.internalDTD is not None:
         raise Refused(Problem(phrase("wire.doctype"), line=1))
     return top
@@ -165,6 +179,12 @@ def _find_supplement(
     if not tags.isdisjoint(fields):
         return element, dict(fields)
     return next(_search_children(element, fields, tags), None)
+
+
+def _hollow_supplement(slot: etree._Element) -> tuple[etree._Element, Fields] | None:
+    """A supplement with none of its blocks, which must fail its schema and not go unchecked."""
+    root = slot.find("{*}Envlp/{*}Cnts/{*}Document/*")
+    return None if root is None else (root, _fields(root))
 
 
 def _search_children(

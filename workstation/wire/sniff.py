@@ -4,11 +4,13 @@ import codecs
 import re
 from dataclasses import dataclass
 
+from workstation.wire.encoding import to_utf8, wide_codec
+
 HEAD_BYTES = 65536
 
 _PROLOG = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
-_START_TAG = re.compile(r"<((?:[\w.-]+:)?([\w.-]+))[^<>]*>")
-_ENCODING = re.compile(r"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_START_TAG = re.compile(r"<((?:[\w.-]++:)?([\w.-]++))[^<>]*+>")
+_ENCODING = re.compile(r"""\s*+<\?xml[^>]*encoding\s*=\s*["']([^"'<>]{1,64})""")
 _FILE_TAGS = ("BizFileHdr", "Xchg", "BizGrpDesc", "BizGrp")
 
 
@@ -16,6 +18,8 @@ _FILE_TAGS = ("BizFileHdr", "Xchg", "BizGrpDesc", "BizGrp")
 class Opening:
     root: str | None
     """The first tag, with its prefix."""
+    ending: tuple[str, ...]
+    """The tags whose closing ends the document. Empty if the root closes itself."""
     is_file: bool
     """Whether it holds many messages, as B3's report files do."""
     is_excerpt: bool
@@ -26,23 +30,20 @@ class Opening:
     """The declared encoding, unless that is UTF-8."""
 
 
-def utf16_codec(data: bytes) -> str | None:
-    if data.startswith((codecs.BOM_UTF16_LE, b"<\0")):
-        return "utf-16-le"
-    if data.startswith((codecs.BOM_UTF16_BE, b"\0<")):
-        return "utf-16-be"
-    return None
-
-
 def sniff(data: bytes) -> Opening:
-    text = data[:HEAD_BYTES].decode(utf16_codec(data) or "utf-8", "replace").lstrip("\ufeff")
+    # Decoded in part, so that half a character at the end is not taken for garbage.
+    decoder = codecs.getincrementaldecoder(wide_codec(data) or "utf-8")("replace")
+    text = decoder.decode(data[:HEAD_BYTES]).lstrip("\ufeff")
     at = _after_prolog(text, 0)
     first = _START_TAG.match(text, at)
     second = first and _START_TAG.match(text, _after_prolog(text, first.end()))
     names = [tag[2] for tag in (first, second) if tag]
+    # Messages and supplements are called Document too, so that closing tag alone proves nothing.
+    outer = (second, first) if names[:1] == ["Document"] else (first,)
     declared = _ENCODING.match(text)
     return Opening(
         root=first[1] if first else None,
+        ending=tuple(tag[1] for tag in outer if tag and not tag[0].endswith("/>")),
         is_file=any(name in _FILE_TAGS for name in names),
         is_excerpt=names[:1] in (["BizGrp"], ["BizGrpDesc"]),
         has_doctype=text.startswith("<!DOCTYPE", at),
@@ -53,13 +54,8 @@ def sniff(data: bytes) -> Opening:
 
 def as_text(data: bytes, encoding: str | None = None) -> str:
     """The bytes for reading on a screen, whatever they are."""
-    try:
-        text = data.decode(
-            utf16_codec(data) or encoding or sniff(data).encoding or "utf-8", "replace"
-        )
-    except (LookupError, UnicodeError):
-        text = data.decode("utf-8", "replace")
-    return text.lstrip("\ufeff")
+    text, _ = to_utf8(data, encoding or sniff(data).encoding)
+    return text.decode().lstrip("\ufeff")
 
 
 def stops_midway(head: bytes, tail: bytes) -> bool:
@@ -70,9 +66,11 @@ def stops_midway(head: bytes, tail: bytes) -> bool:
     opening = sniff(head)
     if opening.root is None:
         return opening.could_be_xml and not opening.has_doctype
-    ending = tail.decode(utf16_codec(head) or "utf-8", "replace")
-    closing = re.compile(rf"</{re.escape(opening.root)}\s*>")
-    return not any(_after_prolog(ending, m.end()) == len(ending) for m in closing.finditer(ending))
+    if not opening.ending:
+        return False
+    text = tail.decode(wide_codec(head) or "utf-8", "replace")
+    closings = (rf"</{re.escape(tag)}\s*>{_PROLOG.pattern}" for tag in opening.ending)
+    return not re.search("".join(closings) + r"\Z", text, re.DOTALL)
 
 
 def _after_prolog(text: str, start: int) -> int:

@@ -47,23 +47,32 @@ class _Splitter:
         # No tag holds "<", so everything before the last one is made of whole tags.
         yield from self._scan(max(self._buffer.rfind(b"<"), self._scanned))
         if len(self._buffer) - self._start > MESSAGE_BYTES:
+            yield from self._scan(max(self._buffer.rfind(b"<"), self._scanned), waits=False)
+        if len(self._buffer) - self._start > MESSAGE_BYTES:
             yield Cut.OVERSIZED, self._buffer[self._start :]
             self._start = self._scanned = len(self._buffer)
             self._in_message = self._in_group = False
 
     def finish(self) -> Iterator[tuple[Cut, bytes]]:
-        yield from self._scan(len(self._buffer))
+        yield from self._scan(len(self._buffer), waits=False)
         yield from self._cut(len(self._buffer), starts_message=False)
 
-    def _scan(self, end: int) -> Iterator[tuple[Cut, bytes]]:
+    def _scan(self, end: int, *, waits: bool = True) -> Iterator[tuple[Cut, bytes]]:
+        """Unless it `waits`, a comment that never closes spoils only the message it is in."""
+        unclosed: set[bytes] = set()
         while token := _TOKEN.search(self._buffer, self._scanned, end):
             closing, name, opener = token.groups()
             if opener:
-                close = self._buffer.find(_CLOSERS[opener], token.end())
-                if close < 0:
+                closer = _CLOSERS[opener]
+                close = -1 if opener in unclosed else self._buffer.find(closer, token.end())
+                if close >= 0:
+                    self._scanned = close + len(closer)
+                elif waits:
                     self._scanned = token.start()
                     return
-                self._scanned = close + len(_CLOSERS[opener])
+                else:
+                    unclosed.add(opener)
+                    self._scanned = token.end()
                 continue
             self._scanned = token.end()
             if name == b"BizGrp":

@@ -26,17 +26,14 @@ def is_valid(parsed: Parsed, pack: SchemaPack) -> bool | None:
     """None when we have no schema for the type."""
     if not has_schema(parsed.message.type):
         return None
-    return next(_failures(parsed, pack), None) is None
+    return parsed.flaw is None and next(_failures(parsed, pack), None) is None
 
 
 def schema_problems(parsed: Parsed, pack: SchemaPack) -> list[Problem]:
+    problems = [parsed.flaw] if parsed.flaw else []
     if not has_schema(parsed.message.type):
-        return [Problem(phrase("wire.unknown_type", type=parsed.message.type), line=1)]
-    problems: list[Problem] = []
+        return [*problems, Problem(phrase("wire.unknown_type", type=parsed.message.type), line=1)]
     for type_id, element, prefix in _failures(parsed, pack):
-        # The whole envelope fails with its header; only then is the header looked at alone.
-        if type_id == PAYLOAD and parsed.header is not None:
-            type_id, element, prefix = _narrowed(parsed.header, element, pack)
         problems += problems_of(type_id, element, prefix, pack)
     return problems
 
@@ -54,17 +51,20 @@ def problems_of(
     ]
 
 
-def _narrowed(
-    header: etree._Element, envelope: etree._Element, pack: SchemaPack
-) -> tuple[str, etree._Element, str]:
-    if pack.validator(HEADER).validate(header):
-        return PAYLOAD, envelope, ""
-    return HEADER, header, "AppHdr"
+def _envelope_failure(parsed: Parsed, pack: SchemaPack) -> tuple[str, etree._Element, str] | None:
+    envelope, header = parsed.envelope, parsed.header
+    # Our envelope's schema imports our header's, so it cannot judge under an official header.
+    header_alone = header is not None and pack.is_official(HEADER) and not pack.is_official(PAYLOAD)
+    if envelope is None or (not header_alone and pack.validator(PAYLOAD).validate(envelope)):
+        return None
+    if header is not None and not pack.validator(HEADER).validate(header):
+        return HEADER, header, "AppHdr"
+    return None if header_alone else (PAYLOAD, envelope, "")
 
 
 def _failures(parsed: Parsed, pack: SchemaPack) -> Iterator[tuple[str, etree._Element, str]]:
-    if parsed.envelope is not None and not pack.validator(PAYLOAD).validate(parsed.envelope):
-        yield PAYLOAD, parsed.envelope, ""
+    if failure := _envelope_failure(parsed, pack):
+        yield failure
 
     type_id = parsed.message.type
     if not _in_shape(parsed.document, type_id, pack) or not _wrapped(parsed.supplements):
@@ -91,7 +91,7 @@ def _in_shape(document: etree._Element, type_id: str, pack: SchemaPack) -> bool:
     return (
         len(document) > 0
         and document[0].tag == pack.root_tag(type_id)
-        and document.tag == f"{{{definitions()[type_id].namespace}}}Document"
+        and document.tag == f"{{{pack.namespace(type_id)}}}Document"
     )
 
 
@@ -105,7 +105,7 @@ def _wrapped(supplements: list[etree._Element]) -> bool:
 def _reshaped(document: etree._Element, type_id: str, pack: SchemaPack) -> etree._Element:
     """A copy under the namespace and root tag that the schema expects, which are our guesses."""
     shaped = copy.deepcopy(document)
-    wanted = definitions()[type_id].namespace
+    wanted = pack.namespace(type_id)
     for element in shaped.iter():
         element.tag = f"{{{wanted}}}{local_name(element)}"
     if len(shaped):

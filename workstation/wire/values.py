@@ -42,7 +42,8 @@ def to_text(value: object) -> str:
         case Decimal():
             return f"{value:f}"
         case datetime():
-            return value.astimezone(UTC).isoformat().replace("+00:00", "Z")
+            instant = value if value.tzinfo else value.replace(tzinfo=BRASILIA)
+            return instant.astimezone(UTC).isoformat().replace("+00:00", "Z")
         case date():
             return value.isoformat()
         case _:

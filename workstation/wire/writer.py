@@ -53,7 +53,7 @@ def _add_part(
     parent: etree._Element, type_id: str, values: Mapping[str, Any], pack: SchemaPack
 ) -> None:
     definition, model = definitions()[type_id], pack.model(type_id)
-    space = definition.namespace
+    space = pack.namespace(type_id)
     element = etree.SubElement(
         parent,
         f"{{{space}}}{definition.element}",
@@ -114,5 +114,14 @@ def _by_first_tag(values: Mapping[str, Any]) -> Fields:
         tag, _, rest = path.partition("/")
         if rest:
             value = {rest: value}
-        grouped[tag] = {**grouped[tag], **value} if tag in grouped else value
+        grouped[tag] = _merged(tag, grouped[tag], value) if tag in grouped else value
     return grouped
+
+
+def _merged(tag: str, first: Any, second: Any) -> Any:
+    """One block from two spellings of its path. Neither may overwrite the other."""
+    if first is None or second is None:
+        return second if first is None else first
+    if not (isinstance(first, Mapping) and isinstance(second, Mapping)):
+        raise Refused(Problem(phrase("wire.too_many", field=tag, found=2, most=1)))
+    return {key: _merged(key, first.get(key), second.get(key)) for key in {**first, **second}}
