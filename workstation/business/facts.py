@@ -60,7 +60,8 @@ class Cancellation(Fact, frozen=True, kw_only=True):
     quantity: Decimal
     remaining: Decimal | None = None
     cancelled_at: datetime | None = None
-    lot_code: str | None = None
+    lot: str | None = None
+    """The `lot_key` of the ETF operation, when the whole of one is cancelled (F41)."""
 
 
 class Notice(Fact, frozen=True, kw_only=True):
@@ -175,6 +176,18 @@ class Story:
 
 def trade_key(trade_date: object, trade_id: str, side: str | None, security_id: str) -> str:
     return f"{trade_date} {trade_id} {side} {security_id}"
+
+
+def lot_key(trade_date: object, lot_code: str) -> str:
+    """Nothing says that an ETF operation's code is not used again on another day."""
+    return f"lot {trade_date} {lot_code.lstrip('0')}"
+
+
+def lot_of(fact: AnyFact) -> str | None:
+    """The ETF operation whose trade the fact brings."""
+    if isinstance(fact, Capture | Notice) and fact.lot_code:
+        return lot_key(fact.trade.trade_date, fact.lot_code)
+    return None
 
 
 def key_of(trade: Trade) -> str:

@@ -15,7 +15,7 @@ from workstation.phrases import phrase
 from workstation.problems import Refused
 from workstation.wire.reader import Parsed
 
-VERSION = 1
+VERSION = 2
 """Raise it when a projection's shape or meaning changes; homes are then folded again on opening."""
 
 _TABLES = (*search.TABLES, *outbox.TABLES, *stories.TABLES, *books.TABLES)

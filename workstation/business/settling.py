@@ -30,7 +30,7 @@ class Settler:
         self._outbox = Outbox(db)
 
     def add(self, facts: Sequence[AnyFact], time: str) -> None:
-        touched = []
+        touched: list[str] = []
         for number, fact in enumerate(facts):
             if isinstance(fact, Rejection):
                 attempt = self._attempt_of(fact)
@@ -46,8 +46,7 @@ class Settler:
                     self._books.forget(dropped)
             if isinstance(fact, Status) and _needs_its_trade(fact):
                 self._watch_trade(fact)
-            self._stories.add(fact, number)
-            touched.append(fact.allocation_id)
+            touched += self._stories.add(fact, number)
         for name in dict.fromkeys(map(self._stories.name, touched)):
             self.settle(name, time)
 

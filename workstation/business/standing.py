@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from workstation.business.allocation import cancellations
+from workstation.business.allocation.cancellations import cancelled_in
 from workstation.business.allocation.ledger import Ledger, build
 from workstation.business.custody import directions
 from workstation.business.events import Action
@@ -45,14 +45,15 @@ def derive(story: Story, terms: Terms) -> Standing:
     results = [give_up_questions.settled(result, histories) for result in results]
     results = [directions.settled(result, story, terms) for result in results]
 
-    ledger = build(story, histories, results)
+    cancelled = cancelled_in(story, results)
+    ledger = build(story, histories, results, cancelled)
     questions = [q for each in histories if (q := give_up_questions.open_question(each))]
     questions = list({(q.allocation_id, q.kind): q for q in questions}.values())
     questions += directions.open_questions(story, terms)
-    questions, cancelled = cancellations.cancel(story, results, ledger, questions)
-    results = [_with_cancellation(result, cancelled) for result in results]
+    questions = cancelled.still_open(questions)
+    results = [_with_cancellation(result, cancelled.gone) for result in results]
     _doubt_foreign_moves(ledger, strays, matching)
-    _mark_doubts(ledger, story, histories)
+    _mark_doubts(ledger, story)
 
     questions = [_with_answer(question, results, story) for question in questions]
     return Standing(
@@ -87,22 +88,21 @@ def _doubt_foreign_moves(ledger: Ledger, strays: list[Status], matching: Matchin
             ledger.doubt(allocation_id, status.seq)
 
 
-def _mark_doubts(ledger: Ledger, story: Story, histories: list[GiveUp]) -> None:
-    adopted = {adoption.allocation_id: adoption.seq for adoption in story.of(Adoption)}
-    conflicts = {h.ids[-1]: max(t.said.seq for t in h.turns) for h in histories if h.tied}
+def _mark_doubts(ledger: Ledger, story: Story) -> None:
+    adopted = {ledger.key(a.allocation_id, a.account): a.seq for a in story.of(Adoption)}
     overdrawn = {p.origin_id for p in ledger.positions.values() if p.quantity < 0}
     last_news = max(
         (fact.seq for fact in story.facts if not isinstance(fact, Adoption | Leg)), default=0
     )
-    for position in list(ledger.positions.values()):
+    for key, position in list(ledger.positions.items()):
         if position.state is PositionState.CANCELLED:
             continue
-        vouched = adopted.get(position.allocation_id, 0)
+        vouched = adopted.get(key, 0)
         doubted = ledger.doubts.get(position.allocation_id, 0)
         if position.origin_id in overdrawn:  # B3 moved more than we thought was there.
             doubted = last_news
         state = position.state
-        if conflicts.get(position.allocation_id, 0) > vouched:
+        if ledger.conflicts.get(key, 0) > vouched:
             state = PositionState.CONFLICT
         elif position.quantity <= 0 and state.is_ours:
             state = PositionState.MOVED

@@ -232,10 +232,15 @@ class Exchange:
                     self._post.advise(self._house.participant, trade, [advice])
         return [trade.allocations[0].id for trade in trades]
 
-    def cancel_etf(self, lot_code: str) -> list[str]:
-        """F41: a 017 for each trade of the operation."""
+    def cancel_etf(self, lot_code: str, *, one_notice: bool = False) -> list[str]:
+        """F41: a 017 for each trade of the operation, or for its first alone."""
         _, trades = self._etf(lot_code)
-        return [self.cancel_trade(trade.allocations[0].id) for trade in trades]
+        for trade in trades:
+            captured, quantity = trade.allocations[0], trade.quantity
+            self._books.cancel(captured, quantity)
+            if trade is trades[0] or not one_notice:
+                notices.trade_cancelled(self._house, captured, quantity, lot_code)
+        return [trade.allocations[0].id for trade in trades]
 
     def _next_decision(self, wait: Wait) -> tuple[datetime, bool] | None:
         decisions = [(wait.deadline, wait.silence_approves)] if wait.deadline else []

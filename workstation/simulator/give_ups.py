@@ -79,7 +79,8 @@ def take_answer(house: House, message: Message) -> None:
         house.books.mark(allocation, _OUTCOMES[allocation.status, approve])
     elif allocation.status in WITH_DESTINATION and allocation.is_held and not approve:  # R3
         _check_taken_up_whole(allocation, body.get("PtyInf/AcctId/Prtry/Id"))
-        if house.post.now() >= _window_end(house, allocation):
+        made_off_hour = give_up.party_at_fault is not None
+        if made_off_hour or house.post.now() >= _window_end(house, allocation):
             _check_justified(off_hour)
             start_cancellation(house, allocation, give_up)
             return  # F35 shows no 014[8] to the destination.

@@ -58,7 +58,9 @@ def lending_captured(house: House, allocation: Allocation) -> None:
     house.post.send("bvmf.145.01", house.participant, values)
 
 
-def trade_cancelled(house: House, allocation: Allocation, quantity: Decimal) -> None:
+def trade_cancelled(
+    house: House, allocation: Allocation, quantity: Decimal, lot_code: str | None = None
+) -> None:
     """F3 and F41."""
     trade = allocation.trade
     values = {
@@ -71,7 +73,7 @@ def trade_cancelled(house: House, allocation: Allocation, quantity: Decimal) -> 
             "AllcnInf/Allcn/AllcnId": allocation.id,
             "FinInstrmIdXtnsn/TckrSymb": trade.instrument.ticker,
             "TradLegDtlsXtnsn/TradId": trade.id,
-            "TradLegDtlsXtnsn/LotCd": trade.etf.lot_code if trade.etf else None,
+            "TradLegDtlsXtnsn/LotCd": lot_code,
             "TradLegInfCxl/TradLegDtlsCxl/TradCxlDtTm": house.post.now(),
             "TradLegInfCxl/TradLegDtlsCxl/TradRmngQty": trade.quantity,
             **_given_up(allocation),

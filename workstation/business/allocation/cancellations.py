@@ -1,13 +1,13 @@
-"""Applies 017s to a ledger and its open questions, at whatever stage the trade is."""
+"""What a story's 017s cancel: whole trades, and parts of those that remain."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 from decimal import Decimal
 
 from msgspec.structs import replace
 
-from workstation.business.allocation.ledger import Ledger
 from workstation.business.facts import Cancellation, Capture, Direction, Notice, Status, Story
-from workstation.business.rows import LegResult, Position, PositionState, Question
+from workstation.business.rows import LegResult, Question
 
 
 class Lineage:
@@ -32,71 +32,52 @@ class Lineage:
         return self.ancestry(allocation_id)[-1]
 
 
-def cancel(
-    story: Story, results: list[LegResult], ledger: Ledger, questions: list[Question]
-) -> tuple[list[Question], set[str]]:
-    """Changes the ledger. Returns the questions still open, and the ids of cancelled trades."""
-    cancellations = story.of(Cancellation)
-    if not cancellations:
-        return questions, set()
+@dataclass(frozen=True)
+class Cancelled:
+    gone: set[str]
+    """Every id of the trades that were cancelled whole."""
+    parts: list[Cancellation]
+    lineage: Lineage
+
+    def still_open(self, questions: list[Question]) -> list[Question]:
+        less = [replace(q, quantity=q.quantity - self._since_asked(q)) for q in questions]
+        return [q for q in less if q.quantity > 0 and q.allocation_id not in self.gone]
+
+    def _since_asked(self, question: Question) -> Decimal:
+        """B3's own figure already leaves out what it had cancelled before asking."""
+        parts = (part for part in self.parts if part.allocation_id == question.allocation_id)
+        return sum((part.quantity for part in parts if part.time >= question.asked_at), Decimal(0))
+
+
+def cancelled_in(story: Story, results: list[LegResult]) -> Cancelled:
     lineage = Lineage(story, results)
     by_origin: defaultdict[str, dict[object, Cancellation]] = defaultdict(dict)
-    for each in sorted(cancellations, key=lambda each: each.time):
+    for each in sorted(story.of(Cancellation), key=lambda each: each.time):
         # The same cancellation in other bytes is still one cancellation.
         when = each.cancelled_at or (each.time if each.remaining is None else None)
-        same = each.allocation_id, each.quantity, each.remaining, when
+        same = each.allocation_id, each.quantity, each.remaining, when, each.lot
         by_origin[lineage.origin(each.allocation_id)].setdefault(same, each)
 
     gone: set[str] = set()
+    parts: list[Cancellation] = []
     for origin, found in by_origin.items():
-        parts = list(found.values())
-        total = _traded(story, origin)
-        if any(part.remaining == 0 or part.lot_code for part in parts) or (
-            total is not None and sum(part.quantity for part in parts) >= total
-        ):
-            gone |= {
-                f.allocation_id for f in story.facts if lineage.origin(f.allocation_id) == origin
-            }
-            continue
-        for part in parts:
-            _cancel_part(part, ledger, lineage)
-            questions = [
-                replace(question, quantity=question.quantity - part.quantity)
-                if question.allocation_id == part.allocation_id
-                else question
-                for question in questions
-            ]
-    for position in list(ledger.positions.values()):
-        if position.allocation_id in gone or position.origin_id in gone:
-            _empty(position, ledger)
-    return [q for q in questions if q.quantity > 0 and q.allocation_id not in gone], gone
+        if _leave_nothing(list(found.values()), _traded(story, origin)):
+            ids = {fact.allocation_id for fact in story.facts}
+            gone |= {each for each in ids if lineage.origin(each) == origin}
+        else:
+            parts += found.values()
+    return Cancelled(gone, parts, lineage)
+
+
+def _leave_nothing(parts: list[Cancellation], traded: Decimal | None) -> bool:
+    if any(part.remaining == 0 or part.lot for part in parts):
+        return True
+    if traded is None or all(part.remaining for part in parts):
+        return False
+    return sum(part.quantity for part in parts) >= traded
 
 
 def _traded(story: Story, origin: str) -> Decimal | None:
     sources: tuple[Capture | Notice | Direction, ...]
     sources = (*story.of(Capture), *story.of(Notice), *story.of(Direction))
-    return next((fact.quantity for fact in sources if fact.allocation_id == origin), None)
-
-
-def _cancel_part(part: Cancellation, ledger: Ledger, lineage: Lineage) -> None:
-    held = [position for position in ledger.positions.values() if position.quantity > 0]
-    under_id = [position for position in held if position.allocation_id == part.allocation_id]
-    below = [p for p in held if part.allocation_id in lineage.ancestry(p.allocation_id)]
-    only = under_id if len(under_id) == 1 and under_id[0].quantity >= part.quantity else below
-    if sum(position.quantity for position in only) == part.quantity:
-        for position in only:
-            _empty(position, ledger)
-    elif len(only) == 1 and only[0].quantity > part.quantity:
-        ledger.change(only[0], quantity=only[0].quantity - part.quantity)
-    else:
-        # Nothing says which accounts lost it.
-        origin = lineage.origin(part.allocation_id)
-        for position in held:
-            if lineage.origin(position.allocation_id) == origin:
-                ledger.doubt(position.allocation_id, part.seq)
-
-
-def _empty(position: Position, ledger: Ledger) -> None:
-    nothing = Decimal(0)
-    state = PositionState.CANCELLED
-    ledger.change(position, state=state, quantity=nothing, reserved=nothing, take_up=None)
+    return max((fact.quantity for fact in sources if fact.allocation_id == origin), default=None)

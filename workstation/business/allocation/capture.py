@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from workstation.business.facts import AnyFact, Cancellation, Capture, Heard
+from workstation.business.facts import AnyFact, Cancellation, Capture, Heard, lot_key
 from workstation.business.trade import (
     ACCOUNT,
     PARTY,
@@ -88,12 +88,16 @@ def read_etf_operation(message: Message, heard: Heard) -> Iterator[AnyFact]:
 
 def read_cancellation(message: Message, heard: Heard) -> Iterator[AnyFact]:
     more, details = message.supplement, "TradLegInfCxl/TradLegDtlsCxl"
+    remaining = more.maybe(more.number, f"{details}/TradRmngQty")
+    lot_code = shown(more, "TradLegDtlsXtnsn/LotCd")
+    day = message.body.maybe(message.body.day, "TradLegDtls/TradDt")
     yield Cancellation(
         seq=heard.seq,
         time=heard.time,
         allocation_id=more.text(_ALLOCATION_ID),
         quantity=read_quantity(message.body, "TradLegDtls/TradQty/Unit"),
-        remaining=more.maybe(more.number, f"{details}/TradRmngQty"),
+        remaining=remaining,
         cancelled_at=more.maybe(more.instant, f"{details}/TradCxlDtTm"),
-        lot_code=shown(more, "TradLegDtlsXtnsn/LotCd"),
+        # R2 and doubt 11. One that leaves some of its own trade cannot mean the whole operation.
+        lot=lot_key(day, lot_code) if lot_code and not remaining else None,
     )

@@ -1,13 +1,16 @@
 """Where a story's quantity sits: what came in, and each move that B3 confirmed."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from decimal import Decimal
 
 from msgspec.structs import replace
 
+from workstation.business.allocation.cancellations import Cancelled, Lineage
 from workstation.business.events import Action
 from workstation.business.facts import (
     Adoption,
+    Cancellation,
     Capture,
     Code,
     Leg,
@@ -31,6 +34,12 @@ class Ledger:
     typed_accounts: dict[str, str] = field(default_factory=dict)
     doubts: dict[str, int] = field(default_factory=dict)
     """For each allocation id in doubt, the last record that raised it."""
+    conflicts: dict[Key, int] = field(default_factory=dict)
+    """Likewise, for each position on which B3's words disagree."""
+    stated_at: dict[str, datetime] = field(default_factory=dict)
+    """When B3 stated the quantity of each origin id that only a notice brought."""
+    cancelled: dict[str, Decimal] = field(default_factory=dict)
+    """How much of each origin id's quantity was cancelled after that."""
 
     def key(self, allocation_id: str, account: str) -> Key:
         key = allocation_id, account or self.typed_accounts.get(allocation_id, "")
@@ -64,7 +73,10 @@ class Ledger:
         self.doubts[allocation_id] = max(seq, self.doubts.get(allocation_id, 0))
 
 
-def build(story: Story, give_ups: list[GiveUp], results: list[LegResult]) -> Ledger:
+def build(
+    story: Story, give_ups: list[GiveUp], results: list[LegResult], cancelled: Cancelled
+) -> Ledger:
+    give_ups = [each for n, each in enumerate(give_ups) if not _adds_nothing(each, give_ups[:n])]
     ledger = Ledger(typed_accounts={t.allocation_id: t.account for t in story.of(TypedAccount)})
     for give_up in give_ups:
         _note_renames(ledger, give_up)
@@ -78,19 +90,38 @@ def build(story: Story, give_ups: list[GiveUp], results: list[LegResult]) -> Led
     for give_up in give_ups:
         # Given up before this journal began, or by another system: only the notice tells of it.
         if not give_up.incoming and give_up.notice and explained.isdisjoint(give_up.ids):
-            ledger.put(_from_notice(give_up.notice, give_up, give_up.notice.quantity))
+            _add_notice(ledger, give_up.notice, give_up, give_up.notice.quantity)
             explained.update(give_up.ids)
 
     by_id = {result.leg.id: result for result in results}
+    emptied: set[Key] = set()
+    # In journal order, so that what a clerk did later does not change where a cancelled part fell.
     for fact in story.facts:
         if isinstance(fact, Leg):
             _apply_leg(ledger, by_id[fact.id])
         elif isinstance(fact, Adoption):
             _apply_adoption(ledger, fact)
+        elif isinstance(fact, Cancellation) and fact in cancelled.parts:
+            emptied |= _cancel_part(ledger, fact, cancelled.lineage)
     for give_up in give_ups:
         _apply_state(ledger, give_up)
+    _note_conflicts(ledger, give_ups)
     _reprice(ledger, story)
+    for key, position in list(ledger.positions.items()):
+        is_gone = not cancelled.gone.isdisjoint((position.allocation_id, position.origin_id))
+        if is_gone or (key in emptied and not position.quantity):
+            nothing, state = Decimal(0), PositionState.CANCELLED
+            ledger.change(position, state=state, quantity=nothing, reserved=nothing, take_up=None)
     return ledger
+
+
+def _adds_nothing(give_up: GiveUp, earlier: list[GiveUp]) -> bool:
+    """An offer that is not approved leaves alone what we took up before under the same id."""
+    return (
+        give_up.incoming
+        and not (give_up.stands or give_up.tied)
+        and any(each.incoming and each.stands and each.place == give_up.place for each in earlier)
+    )
 
 
 def _note_renames(ledger: Ledger, give_up: GiveUp) -> None:
@@ -128,11 +159,11 @@ def _add_captures(ledger: Ledger, story: Story) -> None:
 def _add_take_up(ledger: Ledger, give_up: GiveUp) -> None:
     if notice := give_up.notice:
         lost = give_up.failed and not give_up.tied
-        ledger.put(_from_notice(notice, give_up, Decimal(0) if lost else notice.quantity))
+        _add_notice(ledger, notice, give_up, Decimal(0) if lost else notice.quantity)
 
 
-def _from_notice(notice: Notice, give_up: GiveUp, quantity: Decimal) -> Position:
-    return Position(
+def _add_notice(ledger: Ledger, notice: Notice, give_up: GiveUp, quantity: Decimal) -> None:
+    position = Position(
         allocation_id=notice.allocation_id,
         account=give_up.account,
         state=PositionState.TAKEN_UP,
@@ -144,6 +175,9 @@ def _from_notice(notice: Notice, give_up: GiveUp, quantity: Decimal) -> Position
         counterparty=notice.counterparty,
         lot_code=notice.lot_code,
     )
+    ledger.put(position)
+    if quantity:
+        ledger.stated_at.setdefault(position.origin_id, notice.time)
 
 
 def _apply_leg(ledger: Ledger, result: LegResult) -> None:
@@ -199,8 +233,42 @@ def _apply_adoption(ledger: Ledger, adoption: Adoption) -> None:
         ledger.put(position)
 
 
+def _cancel_part(ledger: Ledger, part: Cancellation, lineage: Lineage) -> set[Key]:
+    """Returns the positions that lost quantity."""
+    origin = lineage.origin(part.allocation_id)
+    if part.time < ledger.stated_at.get(origin, part.time):
+        return set()
+    ledger.cancelled[origin] = ledger.cancelled.get(origin, Decimal(0)) + part.quantity
+    held = [position for position in ledger.positions.values() if position.quantity > 0]
+    under_id = [position for position in held if position.allocation_id == part.allocation_id]
+    below = [p for p in held if part.allocation_id in lineage.ancestry(p.allocation_id)]
+    only = under_id if len(under_id) == 1 and under_id[0].quantity >= part.quantity else below
+    total = sum(position.quantity for position in only)
+    if total == part.quantity or (len(only) == 1 and total > part.quantity):
+        for position in only:
+            ledger.change(position, quantity=max(position.quantity - part.quantity, Decimal(0)))
+        return {(position.allocation_id, position.account) for position in only}
+    for position in held:  # Nothing says which accounts lost it.
+        if lineage.origin(position.allocation_id) == origin:
+            ledger.doubt(position.allocation_id, part.seq)
+    return set()
+
+
+def _note_conflicts(ledger: Ledger, give_ups: list[GiveUp]) -> None:
+    conflicts = [each for each in give_ups if each.tied]
+    # One position has one state, so it cannot show a part as given up and a part as returned.
+    ours = [(each, leg) for each in give_ups if (leg := each.turns[0].leg)]
+    for place, (last, leg) in {each.place: (each, leg) for each, leg in ours}.items():
+        position = ledger.at(*place)
+        differ = any(each.place == place and each.failed != last.failed for each, _ in ours)
+        if differ and position and position.quantity > leg.quantity:
+            conflicts.append(last)
+    for each in conflicts:
+        ledger.conflicts[ledger.key(*each.place)] = max(turn.said.seq for turn in each.turns)
+
+
 def _apply_state(ledger: Ledger, give_up: GiveUp) -> None:
-    position = ledger.at(give_up.ids[-1], give_up.account)
+    position = ledger.at(*give_up.place)
     if position is None:
         for allocation_id in give_up.ids:
             ledger.doubt(allocation_id, give_up.turns[-1].said.seq)
@@ -218,9 +286,8 @@ def _apply_state(ledger: Ledger, give_up: GiveUp) -> None:
         state = PositionState.DECLINED
     else:
         state, approved_at = PositionState.TAKEN_UP, give_up.turns[-1].said.time
-        take_up = TakeUp(
-            quantity=notice.quantity, approved_at=approved_at, off_hour=notice.off_hour
-        )
+        whole = notice.quantity - ledger.cancelled.get(position.origin_id, Decimal(0))
+        take_up = TakeUp(quantity=whole, approved_at=approved_at, off_hour=notice.off_hour)
     ledger.change(position, state=state, take_up=take_up)
 
 

@@ -85,13 +85,19 @@ def _answers(leg: Leg, direction: Direction) -> bool:
     )
 
 
+def _is_about(status: Status, direction: Direction) -> bool:
+    """A leg that the participant splits off the directed id says nothing of the direction."""
+    renames = status.to_custodian or not status.leg_id
+    return direction.allocation_id in (status.allocation_id, renames and status.previous_id)
+
+
 def _later_words(direction: Direction, story: Story, terms: Terms) -> list[Status]:
     """What B3 has said of it since asking, other than errors and that it is pending."""
     undecided = {direction.code, str(terms.codes.custodian_pending)} | set(Code) - {Code.PROCESSED}
     words = [
         status
         for status in story.of(Status)
-        if direction.allocation_id in (status.allocation_id, status.previous_id)
+        if _is_about(status, direction)
         and status.time >= direction.time
         and status.code not in undecided
     ]

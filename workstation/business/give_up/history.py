@@ -37,6 +37,15 @@ class GiveUp:
         return self.state in _FAILED
 
     @property
+    def stands(self) -> bool:
+        """Whether it was approved, and has not been undone."""
+        return not self.failed and self.state != Code.GIVE_UP_PENDING
+
+    @property
+    def place(self) -> tuple[str, str]:
+        return self.ids[-1], self.account
+
+    @property
     def ids(self) -> list[str]:
         """Its allocation ids, the current one last. A late copy of an old one changes nothing."""
         return list(dict.fromkeys(turn.said.allocation_id for turn in self.turns))

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from workstation.business.events import Action
-from workstation.business.facts import Code, Notice
+from workstation.business.facts import Code, Notice, Status
 from workstation.business.give_up.history import GiveUp
 from workstation.business.rows import LegResult, Outcome, Question, QuestionKind
 
@@ -54,11 +54,17 @@ def settled(result: LegResult, give_ups: list[GiveUp]) -> LegResult:
         ]
         if not asked or leg.allocation_id not in give_up.ids:
             continue
-        later = give_up.turns[asked[-1] + 1 :]
-        # A rejection that crossed the approval by silence may still be taken (016 R3).
-        words = [t for t in later if t.code in as_asked] or [
-            t for t in later if t.code in otherwise
-        ]
+        words = [t for t in give_up.turns[asked[-1] + 1 :] if t.code in as_asked | otherwise]
+        if leg.action is Action.ANSWER_GIVE_UP:
+            # A rejection that crossed the approval by silence may still be taken (016 R3).
+            taken = [
+                t
+                for t in words
+                if t.code in as_asked
+                and isinstance(t.said, Status)
+                and t.said.leg_id in (None, leg.id)
+            ]
+            words = taken or words
         if words:
             outcome = Outcome.CONFIRMED if words[0].code in as_asked else Outcome.OVERTAKEN
             said = words[0].said

@@ -15,7 +15,7 @@ def rejection_is_late(position: Position, terms: Terms, now: datetime) -> bool |
     if position.take_up and position.take_up.off_hour:
         return True
     deadline = terms.deadline(Window.ANSWER_GIVE_UP, position.trade, position.trade.traded_at)
-    return None if deadline is None else now > deadline
+    return None if deadline is None else now >= deadline
 
 
 def rejection_problems(
