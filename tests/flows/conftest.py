@@ -1,0 +1,3 @@
+from tests.business.schemas import shared_models
+
+__all__ = ["shared_models"]

@@ -1,0 +1,54 @@
+"""Reads a flow script. README.md describes the notation."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+_HEADING = re.compile(r"# F(\d+) \((participant|origin|destination|custodian)\): (.+)")
+
+
+class BadScript(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Line:
+    number: int
+    text: str
+    actor: str
+    verb: str
+    words: tuple[str, ...]
+    keys: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Script:
+    name: str
+    flow: int
+    role: str
+    title: str
+    lines: tuple[Line, ...]
+
+
+def parse(name, text):
+    first, *rest = text.splitlines()
+    heading = _HEADING.fullmatch(first)
+    if not heading:
+        raise BadScript(f"{name}: the first line must read '# F19 (destination): what happens'")
+    said = [(n, each.partition("#")[0].strip()) for n, each in enumerate(rest, 2)]
+    lines = tuple(_line(name, number, each) for number, each in said if each)
+    return Script(name, int(heading[1]), heading[2], heading[3], lines)
+
+
+def scripts():
+    found = [parse(path.name, path.read_text(encoding="utf-8")) for path in FOLDER.glob("*.flow")]
+    return sorted(found, key=lambda script: (script.flow, script.name))
+
+
+def _line(name, number, text):
+    words = [each for each in text.split() if "=" not in each]
+    pairs = [each.split("=", 1) for each in text.split() if "=" in each]
+    if len(words) < 2 or len(dict(pairs)) < len(pairs):
+        raise BadScript(f"{name}:{number}: expected who, what, and each key once: {text}")
+    return Line(number, text, words[0], words[1], tuple(words[2:]), dict(pairs))

@@ -1,0 +1,86 @@
+"""A real desk and the simulator, joined by the folder transport, and what the wire does to them."""
+
+import asyncio
+import os
+from datetime import datetime
+from enum import StrEnum
+from itertools import count
+
+from workstation.demo import Training
+from workstation.phrases import BRASILIA
+from workstation.service.desk_thread import DeskThread
+from workstation.service.link import sync
+from workstation.simulator.exchange import Rules
+
+OPENING = datetime(2026, 12, 22, 10, 0, tzinfo=BRASILIA)
+_GARBAGE = (b"\x00\xff not a message", b"<PayloadBVMF><a></b></PayloadBVMF>", b"<other/>")
+
+
+class Variant(StrEnum):
+    PLAIN = "plain"
+    TWICE = "twice"
+    REVERSED = "reversed"
+    RESTARTED = "restarted"
+    GARBAGE = "garbage"
+
+
+class Stage:
+    def __init__(self, home, variant):
+        self.variant = variant
+        self.link_is_up = True
+        # The other parties wait for the script, so only silence acts by itself.
+        self.training = Training(home, start=OPENING, speed=0, rules=Rules(answer_after=None))
+        self.exchange = self.training.exchange
+        self._thread = DeskThread(home, self.training.clock)
+        self._numbers = count(1)
+
+    def ask(self, work):
+        return self._thread.submit(work).result()
+
+    def close(self):
+        self._thread.close()
+
+    def restart(self):
+        self.close()
+        self._thread = DeskThread(self.training.home, self.training.clock)
+
+    def settle(self):
+        """Lets both sides talk until neither has more to say."""
+        while True:
+            asyncio.run(self.training.gateway.run_once())
+            if not self.link_is_up:
+                return
+            arrived = self._disturb_inbound()
+            if not (arrived or self.ask(lambda desk: desk.overview().unsent)):
+                return
+            done = sync(self._thread)
+            assert not done.troubles, [str(each) for each in done.troubles]
+            assert not self._inbound(), "the desk left a delivery in its folder"
+            if self.variant is Variant.RESTARTED:
+                self.restart()
+            if not done.sent:
+                return
+
+    def _inbound(self):
+        return sorted((self.training.home / "inbound").iterdir())
+
+    def _disturb_inbound(self):
+        files = self._inbound()
+        batch = [path.read_bytes() for path in files]
+        if self.variant is Variant.TWICE:
+            batch += batch
+        elif self.variant is Variant.REVERSED:
+            batch.reverse()
+        elif self.variant is Variant.GARBAGE:
+            batch = [each for data in batch for each in (self._garbage(), data)]
+        for path in files:
+            path.unlink()
+        for data in batch:
+            number = next(self._numbers)
+            path = self.training.home / "inbound" / f"{number:06d}.xml"
+            path.write_bytes(data)
+            os.utime(path, (number, number))  # The transport takes the oldest first.
+        return bool(batch)
+
+    def _garbage(self):
+        return _GARBAGE[next(self._numbers) % len(_GARBAGE)]
