@@ -80,6 +80,9 @@ class Outbox:
         query = "SELECT count(*) FROM outbox WHERE step = ? AND answered = 0"
         return int(self._db.execute(query, (step,)).fetchone()[0])
 
+    def total(self) -> int:
+        return int(self._db.execute("SELECT count(*) FROM outbox").fetchone()[0])
+
     def page(self, before: int, limit: int) -> list[Attempt]:
         return self._select("seq < ? ORDER BY seq DESC LIMIT ?", before, limit)
 

@@ -6,7 +6,7 @@ from workstation.business.rows import Outcome, PositionState, QuestionKind
 from workstation.business.silence import Silence
 from workstation.business.trade import Custody, Trade
 from workstation.journal.outbox import Step
-from workstation.journal.search import Direction, Query, Standing
+from workstation.journal.search import NEWEST, Direction, Query, Standing
 from workstation.problems import DeskError, Problem, Refused, Trouble
 from workstation.service.alarms import Alarm, Place
 from workstation.service.allocations import Allocation, Preview
@@ -24,6 +24,7 @@ from workstation.wire.codes import Code
 from workstation.wire.fields import ShownField
 
 __all__ = [
+    "NEWEST",
     "Action",
     "Alarm",
     "Allocation",

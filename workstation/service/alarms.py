@@ -1,6 +1,7 @@
 """What must not sit unnoticed, since silence decides."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
@@ -11,7 +12,7 @@ from workstation.journal.outbox import Attempt, Step
 from workstation.phrases import Phrase, phrase
 from workstation.service.approvals import Approvals, PendingItem
 from workstation.service.office import Office
-from workstation.service.presence import Presence
+from workstation.service.presence import LinkReport, Presence
 
 _EXAMPLES = 3
 
@@ -33,7 +34,7 @@ class Alarm:
     urgent: bool
     count: int
     what: Phrase
-    place: Place
+    place: Place | None
     ids: tuple[str, ...] = ()
     """The pending items, or the sends, that it is about."""
     seqs: tuple[int, ...] = ()
@@ -49,10 +50,11 @@ class Alarms:
         """The urgent ones first."""
         office = self._office
         now = office.clock()
+        report = self._link_report()
         with office.journal.reading():
             alarms = [
-                *self._of_answers(Approvals(office).pending(), now),
-                *self._of_sends(now),
+                *self._of_answers(Approvals(office).pending(), set(report.uncollected), now),
+                *self._of_sends(report, now),
                 *self._of_flags(),
             ]
             if unconfirmed := office.books.count_unconfirmed():
@@ -68,9 +70,23 @@ class Alarms:
             if ids:
                 self._office.record(events.FlagsAcknowledged(kind=alarm.kind, records=ids))
 
-    def _of_answers(self, items: list[PendingItem], now: datetime) -> Iterator[Alarm]:
+    def _link_report(self) -> LinkReport:
+        report = self._presence.report()
+        if self._presence.is_claimed():
+            return report
+        # Nobody keeps the report fresh, and the gateway may have come by since the last pass.
+        lying = report.uncollected
+        if lying:
+            outbound = self._office.home.folder(self._office.config.folders.outbound)
+            with suppress(OSError):
+                there = {path.stem for path in outbound.iterdir()}
+                lying = tuple(name for name in lying if name in there)
+        return LinkReport(can_send=False, uncollected=lying)
+
+    def _of_answers(
+        self, items: list[PendingItem], uncollected: set[str], now: datetime
+    ) -> Iterator[Alarm]:
         soon = now + timedelta(seconds=self._office.config.alarms.near_deadline_seconds)
-        uncollected = self._presence.report().uncollected
         due = [item for item in items if item.deadline and item.deadline <= soon]
         unanswered = [item for item in items if not item.answered]
         groups = {
@@ -88,16 +104,17 @@ class Alarms:
             ids = [item.id for item in found]
             yield from _alarm(kind, kind != "cannot_answer", Place.PENDING, ids, ids=ids)
 
-    def _of_sends(self, now: datetime) -> Iterator[Alarm]:
+    def _of_sends(self, report: LinkReport, now: datetime) -> Iterator[Alarm]:
         outbox, limits = self._office.outbox, self._office.config.alarms
-        report, sent = self._presence.report(), outbox.unanswered(Step.SENT)
+        uncollected, sent = set(report.uncollected), outbox.unanswered(Step.SENT)
 
         def older(attempt: Attempt, seconds: float) -> bool:
             return (now - datetime.fromisoformat(attempt.since)).total_seconds() >= seconds
 
         waiting = outbox.at(Step.QUEUED) + outbox.at(Step.SENDING)
-        stalled = waiting and not (report.can_send and self._presence.is_claimed())
-        lying = {attempt for attempt in sent if attempt.message_id in report.uncollected}
+        # A program that holds the link may hang, as on a share that does not answer.
+        stalled = not report.can_send or any(older(a, limits.uncollected_seconds) for a in waiting)
+        lying = {attempt for attempt in sent if attempt.message_id in uncollected}
         groups = {
             "not_sending": waiting if stalled else [],
             "uncollected": [a for a in sent if a in lying and older(a, limits.uncollected_seconds)],

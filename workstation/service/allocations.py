@@ -15,6 +15,7 @@ from workstation.business.give_up.rules import rejection_is_late
 from workstation.business.outgoing import Draft, Drafting
 from workstation.business.rows import Position, PositionState
 from workstation.business.trade import Custody, Trade
+from workstation.journal import drafts as saved_drafts
 from workstation.phrases import Phrase
 from workstation.problems import Problem, Refused
 from workstation.service.office import Office
@@ -124,11 +125,18 @@ class Allocations:
         *,
         account: str | None = None,
         note: str | None = None,
+        draft: str | None = None,
         dry_run: bool = False,
     ) -> Queued:
-        """Queues as many 013s as the legs need, or none."""
+        """Queues as many 013s as the legs need, or none.
+
+        The saved `draft` goes in the same commit, so a crash cannot offer it to be sent again.
+        """
         written = self._instructions(allocation_id, legs, off_hour, account, note)
-        return Queued(self._queue(written, dry_run).sends, _warnings(legs, off_hour))
+        with self._office.journal.writing(keep=not dry_run):
+            if draft:
+                saved_drafts.save(self._office.journal, draft, None)
+            return Queued(self._queue(written, dry_run).sends, _warnings(legs, off_hour))
 
     def deallocate(
         self, allocation_id: str, quantity: Decimal | None = None, *, account: str | None = None

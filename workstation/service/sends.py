@@ -69,6 +69,10 @@ class Sends:
         with self._office.journal.reading():
             return [self._send(attempt) for attempt in self._office.outbox.page(before, limit)]
 
+    def count(self) -> int:
+        with self._office.journal.reading():
+            return self._office.outbox.total()
+
     def get(self, message_id: str) -> Send:
         with self._office.journal.reading():
             attempt = self._office.outbox.get(message_id)

@@ -1,0 +1,44 @@
+"""Remembers the window's size, its splitters and its columns between starts."""
+
+import json
+
+from PySide6.QtWidgets import QSplitter, QTableView, QWidget
+
+DRAFT = "window layout"
+
+
+def layout_of(window: QWidget) -> str:
+    sizes = {name: _sizes(part) for name, part in _parts(window).items()}
+    return json.dumps({"window": [window.width(), window.height()], **sizes})
+
+
+def restore_layout(window: QWidget, text: str | None) -> None:
+    saved = json.loads(text or "{}")
+    if "window" in saved:
+        room = window.screen().availableSize()
+        window.resize(min(saved["window"][0], room.width()), min(saved["window"][1], room.height()))
+    for name, part in _parts(window).items():
+        sizes = saved.get(name, [])
+        # A pane that was never shown has no sizes yet, and another version may have more columns.
+        if len(sizes) != len(_sizes(part)) or not all(sizes):
+            continue
+        if isinstance(part, QSplitter):
+            part.setSizes(sizes)
+        else:
+            for column, width in enumerate(sizes):
+                part.setColumnWidth(column, width)
+
+
+def _parts(window: QWidget) -> dict[str, QSplitter | QTableView]:
+    found = [*window.findChildren(QSplitter), *window.findChildren(QTableView)]
+    parts: dict[str, QSplitter | QTableView] = {}
+    for part in found:
+        if isinstance(part, QSplitter | QTableView) and (name := part.objectName()):
+            parts[f"{name} {sum(each.startswith(name) for each in parts)}"] = part
+    return parts
+
+
+def _sizes(part: QSplitter | QTableView) -> list[int]:
+    if isinstance(part, QSplitter):
+        return part.sizes()
+    return [part.columnWidth(column) for column in range(part.model().columnCount() - 1)]

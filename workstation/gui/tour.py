@@ -1,0 +1,150 @@
+"""The scripted morning: a clerk's keys on the real window, with a picture of each pane."""
+
+import asyncio
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtGui import QKeySequence, QPainter
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QDialog, QWidget
+
+from workstation.demo import Training
+from workstation.gui.workplace import Workplace
+from workstation.phrases import phrase
+from workstation.service import Outcome, Silence, Trouble
+
+_PATIENCE_SECONDS = 60
+_GLANCE_SECONDS = 0.02
+
+
+class Clerk:
+    """Presses keys where the focus is, and waits for what they should bring."""
+
+    def __init__(self, place: Workplace) -> None:
+        self.place = place
+        self.window = place.window
+
+    def dialog(self) -> QDialog | None:
+        return next((each for each in self.window.findChildren(QDialog) if each.isVisible()), None)
+
+    async def until(self, what: str, happened: Callable[[], object]) -> None:
+        for _ in range(int(_PATIENCE_SECONDS / _GLANCE_SECONDS)):
+            await asyncio.sleep(_GLANCE_SECONDS)
+            if happened() and not self.place.bridge.unanswered:
+                return
+        raise Trouble(phrase("start.tour_stuck", what=what))
+
+    async def press(self, *keys: str) -> None:
+        for key in keys:
+            combination = QKeySequence(key)[0]  # type: ignore[index]
+            QTest.keyClick(await self._focus(), combination.key(), combination.keyboardModifiers())
+            await self.until(key, lambda: True)
+
+    async def type(self, text: str) -> None:
+        """A tab is the Tab key, and a line break is Enter."""
+        for letter in text:
+            if letter in "\t\n":
+                await self.press("Tab" if letter == "\t" else "Return")
+            else:
+                QTest.keyClicks(await self._focus(), letter)
+        await self.until(text, lambda: True)
+
+    async def confirm(self) -> None:
+        await self.until("a question", self.dialog)
+        await self.press("Return")
+        await self.until("the question to close", lambda: not self.dialog())
+
+    async def _focus(self) -> QWidget:
+        top = self.dialog() or self.window
+        if QApplication.activeWindow() is not top:  # With no window manager, nobody else does it.
+            top.activateWindow()
+            await self.until("the focus", top.isActiveWindow)
+        return top.focusWidget() or top
+
+
+class Tour(Clerk):
+    def __init__(self, place: Workplace, training: Training, folder: Path) -> None:
+        super().__init__(place)
+        self._training = training
+        self._folder = folder
+
+    async def play(self) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        self.window.resize(1366, 768)
+        await self._answer_give_ups()
+        await self._allocate_off_hour()
+        await self._let_silence_decide()
+        for key, name in (("Ctrl+3", "inbox"), ("Ctrl+4", "sends"), ("Ctrl+5", "alarms")):
+            await self.press(key, "Down")
+            await self._picture(name)
+        verdict = await self.place.desk.call(lambda desk: desk.verify())
+        if verdict.fault:
+            raise Trouble(verdict.fault)
+        print(phrase("start.tour_done", records=verdict.records, folder=self._folder))
+
+    async def _answer_give_ups(self) -> None:
+        table = self.window.pending.table
+        await self.until(
+            "the morning", lambda: any(r.item.on_silence is Silence.UNKNOWN for r in table.rows)
+        )
+        self._training.skip(3)
+        await self.until(
+            "a cancellation", lambda: any(r.item.kind == "give_up_cancellation" for r in table.rows)
+        )
+        await self.press("Ctrl+Home")
+        await self._picture("pending")
+        await self.press("Shift+Down", "Ctrl+Return")
+        await self._picture("confirmation")
+        await self.confirm()
+        await self.press("Ctrl+R")
+        await self.confirm()
+        await self.press("Ctrl+4")
+        sends = self.window.sends.table
+        await self.until(
+            "B3's answers",
+            lambda: [s.legs[0].outcome for s in sends.rows] == [Outcome.CONFIRMED] * 3,
+        )
+        print(phrase("start.tour_answered", count=len(sends.rows)))
+
+    async def _allocate_off_hour(self) -> None:
+        pane = self.window.allocations
+        await self.press("Ctrl+2")
+        pane.table.select(lambda a: a.ticker == "PETR4" and a.quantity == 1000, only_first=True)
+        await self.press("Return")
+        await self.type("115\t600\n116\t300\t1-120\t142\t21016\n\t3")
+        await self.press("Ctrl+L")
+        await self._picture("editor")
+        await self.press("Ctrl+Return")
+        await self.confirm()
+
+        def all_legs(outcome: Outcome) -> bool:
+            return [leg.outcome for leg in pane.editor.answers.rows] == [outcome] * 2
+
+        await self.until("the clearing house to have the legs", lambda: all_legs(Outcome.PENDING))
+        self._training.skip(1)
+        await self.until("the clearing house's approval", lambda: all_legs(Outcome.CONFIRMED))
+        await self._picture("allocations")
+        total = sum(leg.quantity for leg in pane.editor.answers.rows)
+        print(phrase("start.tour_allocated", total=total, count=len(pane.editor.answers.rows)))
+
+    async def _let_silence_decide(self) -> None:
+        table = self.window.pending.table
+        await self.press("Ctrl+1", "Ctrl+Home")
+        first = table.rows[0].item
+        assert first.deadline
+        self._training.clock.advance(first.deadline - self._training.clock())
+        self._training.skip(1)
+        await self.until("silence to decide", lambda: any(row.settled for row in table.rows))
+        print(phrase("start.tour_silence", id=first.id))
+
+    async def _picture(self, name: str) -> None:
+        self.place.bridge.pulse()
+        await self.until(name, lambda: True)
+        picture, path = self.window.grab(), self._folder / f"{name}.png"
+        if dialog := self.dialog():
+            with QPainter(picture) as painter:
+                corner = self.window.rect().center() - dialog.rect().center()
+                painter.fillRect(self.window.rect(), "#40000000")
+                painter.drawPixmap(corner, dialog.grab())
+        if not picture.save(str(path)):
+            raise Trouble(phrase("window.cannot_save", path=path, cause="PNG"))

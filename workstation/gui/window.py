@@ -1,0 +1,256 @@
+"""The one window: work queues on the left, a pane beside them, and a banner that never moves."""
+
+import asyncio
+from collections.abc import Callable
+from functools import partial
+from importlib.metadata import version
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import (
+    QFrame,
+    QLabel,
+    QListWidget,
+    QMainWindow,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QStackedWidget,
+    QWidget,
+)
+
+from workstation.gui import layout_memory
+from workstation.gui.alarms_pane import AlarmsPane
+from workstation.gui.allocations_pane import AllocationsPane
+from workstation.gui.bridge import Bridge, Pulse
+from workstation.gui.forms import Form
+from workstation.gui.importing import Importing
+from workstation.gui.inbox_pane import InboxPane
+from workstation.gui.look import Look, plain_tip, set_role
+from workstation.gui.pane import Pane, make_action
+from workstation.gui.pending_pane import PendingPane
+from workstation.gui.question import Question
+from workstation.gui.sends_pane import SendsPane
+from workstation.gui.status_bar import StatusBar
+from workstation.phrases import Language, Phrase
+from workstation.service import Alarm, Desk, DeskError, Place
+from workstation.service.link import Pass
+
+_LEAVING_ALARMS = ("uncollected", "held", "queued_near_deadline", "deadline_near")
+
+
+class Window(QMainWindow):
+    closed = Signal()
+
+    def __init__(self, bridge: Bridge, look: Look, loop: asyncio.AbstractEventLoop) -> None:
+        super().__init__()
+        self._bridge, self._look = bridge, look
+        self._form = form = Form("window", look, self)
+        self._pass = Pass()
+        self._failures: dict[Phrase, None] = {}
+        self._may_close = False
+        self.setCentralWidget(form.root)
+        self.status = StatusBar(look)
+        self.setStatusBar(self.status)
+        self.importing = Importing(bridge, look, loop)
+        self.status.insertPermanentWidget(0, self.importing)
+        self.importing.hide()
+        form.get(QFrame, "training").hide()
+        self.banner = form.get(QLabel, "bannerText")
+        self.banner.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+        self.pending, self.allocations = PendingPane(bridge, look), AllocationsPane(bridge, look)
+        self.inbox, self.sends = InboxPane(bridge, look), SendsPane(bridge, look)
+        self.alarms = AlarmsPane(bridge, look)
+        self.panes: list[Pane] = [
+            self.pending,
+            self.allocations,
+            self.inbox,
+            self.sends,
+            self.alarms,
+        ]
+        self._stack, self.queues = (
+            form.get(QStackedWidget, "panes"),
+            form.get(QListWidget, "queues"),
+        )
+        self._build_menus()
+        for place, pane in enumerate(self.panes):
+            self._stack.addWidget(pane)
+            self.queues.addItem(pane.table.accessibleName())
+            pane.counted.connect(partial(self._show_count, place))
+            pane.wants_message.connect(lambda seq: self._show_messages([seq]))
+        widest = max(
+            self.fontMetrics().horizontalAdvance(p.table.accessibleName() + " (999)")
+            for p in self.panes
+        )
+        self.queues.setFixedWidth(widest + 2 * self.fontMetrics().height())
+        self.queues.currentRowChanged.connect(self._switch)
+        self.alarms.wants_alarm.connect(self._follow)
+        form.get(QPushButton, "bannerButton").clicked.connect(lambda: self.go_to(self.alarms))
+
+        bridge.pulsed.connect(self._pulsed)
+        bridge.failed.connect(self.show_failure)
+        bridge.told.connect(self.status.tell)
+        self.resize(1366, 728)
+        self.go_to(self.pending)
+        bridge.ask(
+            lambda desk: desk.load_draft(layout_memory.DRAFT),
+            partial(layout_memory.restore_layout, self),
+        )
+        bridge.pulse()
+
+    def go_to(self, pane: Pane) -> None:
+        self.queues.setCurrentRow(self.panes.index(pane))
+        pane.table.setFocus()
+        if pane is self.alarms and not pane.table.selected():
+            pane.table.selectRow(0)
+
+    def add_menu(self, title: str, entries: list[tuple[str, str, Callable[[], object]]]) -> QMenu:
+        menu = self.menuBar().addMenu(title)
+        menu.addActions([make_action(self, *entry) for entry in entries])
+        return menu
+
+    def show_pass(self, done: Pass) -> None:
+        self._pass = done
+        self.status.show_pass(done)
+        if done.received or done.sent:
+            self._bridge.pulse()
+
+    def show_failure(self, error: DeskError) -> None:
+        """It stays in the banner until the clerk has gone to it."""
+        self._failures |= dict.fromkeys(problem.what for problem in error.problems[:1])
+        self._show_alarms([alarm for alarm in self.alarms.table.rows if alarm.place])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self._may_close:
+            self.closed.emit()
+            return
+        event.ignore()
+        self.allocations.editor.grid.finish_typing()
+        layout = layout_memory.layout_of(self)
+
+        def last_look(desk: Desk) -> Pulse:
+            desk.save_draft(layout_memory.DRAFT, layout)
+            return Pulse(desk.overview(), desk.alarms.current())
+
+        self._bridge.ask(
+            last_look,
+            self._warn_before_closing,
+            lambda e: self._ask_to_close(e.text(self._look.language)),
+        )
+
+    def close_anyway(self) -> None:
+        self._may_close = True
+        self.close()
+
+    def _warn_before_closing(self, pulse: Pulse) -> None:
+        look, unsent = self._look, pulse.overview.unsent
+        warnings = [look.spell(a.what) for a in pulse.alarms if a.kind in _LEAVING_ALARMS]
+        if unsent and not self._pass.elsewhere:
+            warnings.insert(0, look.say("window.closing_unsent", count=unsent))
+        if warnings:
+            self._ask_to_close("\n\n".join(warnings))
+        else:
+            self.close_anyway()
+
+    def _ask_to_close(self, why: str) -> None:
+        say = self._look.say
+        question = Question(
+            self, self._look, say("window.closing"), say("window.close_anyway"), why
+        )
+        question.confirm(self.close_anyway, risky=True)
+
+    def _build_menus(self) -> None:
+        say = self._look.say
+        self.add_menu(
+            say("window.file_menu"),
+            [
+                (say("window.import"), "Ctrl+I", self.importing.choose_files),
+                ("Português", "", lambda: self._set_language(Language.PT)),
+                ("English", "", lambda: self._set_language(Language.EN)),
+                (say("window.about"), "", self._about),
+                (say("window.quit"), "Ctrl+Q", self.close),
+            ],
+        )
+        places: list[tuple[str, str, Callable[[], object]]] = [
+            (pane.table.accessibleName(), f"Ctrl+{number}", partial(self.go_to, pane))
+            for number, pane in enumerate(self.panes, 1)
+        ]
+        self.add_menu(
+            say("window.go_menu"), [*places, (say("window.filter"), "Ctrl+F", self._filter)]
+        )
+        self._actions = self.add_menu(say("window.actions_menu"), [])
+        self._actions.setToolTipsVisible(True)
+
+    def _switch(self, place: int) -> None:
+        self._stack.setCurrentIndex(place)
+        # Only the pane in view has its actions in the menu, so panes can share shortcuts.
+        for action in self._actions.actions():
+            self._actions.removeAction(action)
+        self._actions.addActions(self.panes[place].menu_actions())
+
+    def _filter(self) -> None:
+        if line := self.panes[self._stack.currentIndex()].filter:
+            line.setFocus()
+            line.selectAll()
+
+    def _show_count(self, place: int, count: int) -> None:
+        name = self.panes[place].table.accessibleName()
+        self.queues.item(place).setText(f"{name} ({self._look.spell(count)})" if count else name)
+
+    def _pulsed(self, pulse: Pulse) -> None:
+        overview = pulse.overview
+        self._form.get(QWidget, "training").setVisible(overview.training)
+        title = "window.training_title" if overview.training else "window.title"
+        self.setWindowTitle(self._look.say(title, participant=overview.participant))
+        self.status.show_overview(overview)
+        self._show_alarms(pulse.alarms)
+
+    def _show_alarms(self, of_the_desk: list[Alarm]) -> None:
+        troubles = dict.fromkeys([*self._pass.troubles, *self._failures])
+        alarms = [Alarm(f"trouble {what}", True, 1, what, None) for what in troubles] + of_the_desk
+        self.alarms.show_alarms(alarms)
+        look, frame = self._look, self._form.get(QFrame, "banner")
+        text = f"! {look.spell(alarms[0].what)}" if alarms else look.say("window.no_alarms")
+        self.banner.setText(" ".join(text.split()))
+        self.banner.setToolTip(plain_tip(text))
+        set_role(frame, "calm" if not alarms else "urgent" if alarms[0].urgent else "notice")
+        button = self._form.get(QPushButton, "bannerButton")
+        button.setText(
+            look.say(
+                "window.see_alarms_count" if alarms else "window.see_alarms", count=len(alarms)
+            )
+        )
+
+    def _follow(self, alarm: Alarm) -> None:
+        match alarm.place:
+            case Place.PENDING:
+                self.go_to(self.pending)
+                self.pending.reveal(alarm.ids)
+            case Place.SENDS:
+                self.go_to(self.sends)
+                self.sends.reveal(alarm.ids)
+            case Place.INBOX:
+                self._show_messages(list(alarm.seqs))
+            case Place.ALLOCATIONS:
+                self.go_to(self.allocations)
+            case None:
+                self._failures.pop(alarm.what, None)
+                say, text = self._look.say, self._look.spell(alarm.what)
+                Question(self, self._look, say("window.trouble"), say("window.ok"), text).inform()
+
+    def _show_messages(self, seqs: list[int]) -> None:
+        self.inbox.reveal(seqs)
+        self.go_to(self.inbox)
+
+    def _set_language(self, language: Language) -> None:
+        told = Look(language, self._look.colours).say("window.language_changed")
+        self._bridge.ask(
+            lambda desk: desk.configure({"language": str(language)}),
+            lambda _: self.status.tell(told),
+        )
+
+    def _about(self) -> None:
+        say, heading = self._look.say, f"B3 Workstation {version('b3-workstation')}"
+        text = say("window.about_text", home=self._bridge.desk.home)
+        Question(self, self._look, heading, say("window.ok"), text).inform()
