@@ -90,6 +90,6 @@ class Contents:
             row = self._db.execute("SELECT data FROM blocks WHERE id = ?", (block,)).fetchone()
             try:
                 self._last = digest, zstandard.decompress(row[0])
-            except (zstandard.ZstdError, TypeError) as error:
+            except (zstandard.ZstdError, TypeError, MemoryError) as error:
                 raise Trouble(phrase("journal.bytes_changed", digest=digest.hex())) from error
         return self._last[1]

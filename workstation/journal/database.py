@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+import msgspec
+
 from workstation.phrases import phrase
 from workstation.problems import Trouble
 
@@ -22,6 +24,10 @@ _OUTSIDE_FAULTS = {
     sqlite3.SQLITE_PERM: "journal.unavailable",
     sqlite3.SQLITE_READONLY: "journal.unavailable",
 }
+
+
+class BrokenProjection(Trouble):
+    """A table that folding again would mend is missing or unreadable."""
 
 
 def connect(path: Path) -> Database:
@@ -48,11 +54,17 @@ def explained(path: Path) -> Iterator[None]:
     """Turns faults of the disk or the file into `Trouble`. A fault in our SQL stays a bug."""
     try:
         yield
-    except sqlite3.DatabaseError as error:
+    except (sqlite3.DatabaseError, msgspec.DecodeError) as error:
+        cause = str(error)
         key = _OUTSIDE_FAULTS.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
-        if key is None:
-            raise
-        raise Trouble(phrase(key, path=path, cause=str(error))) from error
+        if cause.startswith("Could not decode to UTF-8"):
+            key, cause = "journal.damaged", cause.partition(" with text")[0]
+        if key:
+            raise Trouble(phrase(key, path=path, cause=cause)) from error
+        if isinstance(error, msgspec.DecodeError) or cause.startswith("no such table"):
+            what = phrase("journal.projection_broken", path=path, cause=cause)
+            raise BrokenProjection(what) from error
+        raise
 
 
 @contextmanager

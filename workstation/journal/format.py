@@ -51,11 +51,12 @@ MIGRATIONS: list[Callable[["sqlite_utils.Database"], None]] = [_first_format]
 
 def bring_up_to_date(db: Database, path: Path) -> None:
     """Creates or migrates the tables, all or nothing. Refuses a foreign or newer file untouched."""
-    if _version(db, path) == len(MIGRATIONS):
+    version = _version(db, path)
+    db.execute("PRAGMA journal_mode = WAL")  # A restored copy may have lost the mode.
+    if version == len(MIGRATIONS):
         return
     import sqlite_utils  # Slow to import, and needed only here.
 
-    db.execute("PRAGMA journal_mode = WAL")
     tables = sqlite_utils.Database(db, execute_plugins=False)
     with transaction(db, write=True):
         for step in MIGRATIONS[_version(db, path) :]:
@@ -71,4 +72,8 @@ def _version(db: Database, path: Path) -> int:
         raise Trouble(phrase("journal.foreign", path=path))
     if version > len(MIGRATIONS):
         raise Trouble(phrase("journal.newer", path=path, found=version, known=len(MIGRATIONS)))
+    tables = {name for (name,) in db.execute("SELECT name FROM sqlite_master")}
+    if version == len(MIGRATIONS) and (lost := sorted(set(LASTING_TABLES) - tables)):
+        cause = phrase("journal.tables_lost", tables=lost)
+        raise Trouble(phrase("journal.damaged", path=path, cause=cause))
     return version

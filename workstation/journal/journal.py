@@ -22,7 +22,7 @@ class Journal:
         try:
             with explained(path):
                 bring_up_to_date(self.db, path)
-        except Trouble:
+        except BaseException:
             self.close()
             raise
 
@@ -52,6 +52,8 @@ class Journal:
 
     def head(self) -> tuple[int, bytes]:
         last = self.db.execute("SELECT seq, hash FROM records ORDER BY seq DESC LIMIT 1").fetchone()
+        if last and not isinstance(last[1], bytes):
+            raise Trouble(phrase("journal.chain_broken", seq=str(last[0])))
         return last or (0, GENESIS)
 
     def record(self, seq: int) -> Record | None:
@@ -92,7 +94,7 @@ class Journal:
             try:
                 for _ in self.contents.stream(record.digest) if record.digest else ():
                     pass
-            except Trouble:
+            except (Trouble, TypeError):
                 return phrase("journal.record_bytes_changed", seq=str(record.seq))
             previous = record.hash
         return None

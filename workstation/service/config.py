@@ -1,5 +1,6 @@
 """A home's `config.toml`: reading it strictly, and writing the first one."""
 
+import os
 import re
 import tomllib
 from pathlib import Path
@@ -11,17 +12,20 @@ from msgspec import Meta
 from workstation.business.terms import PARTY_PATTERN, REPORTED_LIMITS, Setting, Terms
 from workstation.data import RESOURCES
 from workstation.phrases import Language, phrase
-from workstation.problems import Problem, Refused
+from workstation.problems import Problem, Refused, Trouble
+from workstation.service import config_faults
 
 Seconds = Annotated[float, Meta(gt=0, le=86_400)]
+# In double quotes, "C:\temp\new" holds a tab and a line break.
+Folder = Annotated[str, Meta(pattern=r"^[^\x00-\x1f]+\Z")]
 
 
 class Folders(Setting, frozen=True):
     """Relative paths count from the home."""
 
-    inbound: str = "inbound"
-    outbound: str = "outbound"
-    received: str = "received"
+    inbound: Folder = "inbound"
+    outbound: Folder = "outbound"
+    received: Folder = "received"
     poll_seconds: Seconds = 0.5
     patience_seconds: Seconds = 30
 
@@ -45,12 +49,23 @@ class Config(Terms, frozen=True):
         return Terms(**shared)
 
 
-def read_config(path: Path) -> Config:
+def parse_config(text: str, path: Path) -> Config:
+    """`path` is only for the wording of a refusal."""
     try:
-        return msgspec.convert(tomllib.loads(_text(path)), Config, strict=False)
-    except (tomllib.TOMLDecodeError, msgspec.ValidationError) as error:
-        cause = str(error).replace("`$.", "`")
-        raise Refused(phrase("home.bad_config", path=path, cause=cause)) from error
+        config = msgspec.convert(_toml(text, path), Config, strict=False)
+    except msgspec.ValidationError as error:
+        raise config_faults.of_setting(error, Config, text, path) from error
+    for number, limit in enumerate(config.limits):
+        if limit.until and limit.until.tzinfo:  # It would be read as Brasília's all the same.
+            raise config_faults.of_value(["limits", number, "until"], Config, text, path)
+    return config
+
+
+def _toml(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise config_faults.of_syntax(error, text, path) from error
 
 
 def first_config(settings: dict[str, Any]) -> str:
@@ -62,14 +77,23 @@ def first_config(settings: dict[str, Any]) -> str:
     return changed((RESOURCES / "config.toml").read_text(encoding="utf-8"), settings)
 
 
-def change_config(path: Path, settings: dict[str, Any]) -> None:
+def changed_config(path: Path, settings: dict[str, Any]) -> str:
+    text = config_text(path)
+    _toml(text, path)
+    return changed(text, settings)
+
+
+def write_config(path: Path, text: str) -> None:
+    """Another process sees the old settings or the new, never half of them."""
     temporary = path.with_suffix(".tmp")
-    temporary.write_text(changed(_text(path), settings), encoding="utf-8")
     try:
-        read_config(temporary)
+        with temporary.open("w", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
         temporary.replace(path)
-    finally:
-        temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise Trouble(phrase("home.bad_config", path=path, cause=error.strerror)) from error
 
 
 def changed(text: str, settings: dict[str, Any]) -> str:
@@ -83,7 +107,11 @@ def changed(text: str, settings: dict[str, Any]) -> str:
     return tomlkit.dumps(document)
 
 
-def _text(path: Path) -> str:
+def config_text(path: Path) -> str:
+    return re.sub(r"\r+\n?", "\n", _decoded(path))
+
+
+def _decoded(path: Path) -> str:
     try:
         data = path.read_bytes()
     except OSError as error:

@@ -1,6 +1,7 @@
 """An open home: the one door for the window, the command line and scripts."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -9,15 +10,15 @@ from typing import Any, Self
 from workstation.business import events
 from workstation.business.fold import Fold
 from workstation.journal import drafts, projections
-from workstation.journal.database import scratch
+from workstation.journal.database import BrokenProjection, scratch
 from workstation.journal.outbox import Step
 from workstation.journal.search import NEWEST, Direction, Query
 from workstation.phrases import Language, Phrase, phrase
-from workstation.problems import Trouble
+from workstation.problems import Refused, Trouble
 from workstation.service.alarms import Alarms
 from workstation.service.allocations import Allocations
 from workstation.service.approvals import Approvals
-from workstation.service.config import change_config
+from workstation.service.config import changed_config, parse_config, write_config
 from workstation.service.dispatch import Dispatch
 from workstation.service.home import Home
 from workstation.service.inbox import Inbox
@@ -57,7 +58,8 @@ class Desk:
         self._office = office = Office(Home(home), clock)
         try:
             office.refold_if_outdated()
-            office.take_config()
+            with suppress(BrokenProjection):  # `verify` and `rebuild` must still open it.
+                office.take_config()
         except BaseException:
             self.close()
             raise
@@ -98,8 +100,12 @@ class Desk:
 
     def configure(self, settings: Mapping[str, Any]) -> None:
         """Changes settings in `config.toml`, each named by its dotted path."""
-        change_config(self._office.home.config, dict(settings))
-        self._office.take_config()
+        office, path = self._office, self._office.home.config
+        text = changed_config(path, dict(settings))
+        with office.journal.reading():
+            office.home.check_folders(parse_config(text, path).folders, office.books.is_training())
+        write_config(path, text)
+        office.take_config()
 
     def save_draft(self, name: str, text: str | None) -> None:
         """Keeps half-typed work or a view's layout, outside the chain. None removes it."""
@@ -125,11 +131,7 @@ class Desk:
             return journal.head()[0]
 
     def _record_fault(self) -> Phrase | None:
-        journal = self._office.journal
-        last, folded = journal.head()[0], projections.folded(journal.db)[1]
-        if folded > last:
-            return phrase("journal.cut_short", last=str(last), folded=str(folded))
-        return journal.first_fault()
+        return self._office.cut_short() or self._office.journal.first_fault()
 
     def _projection_fault(self) -> Phrase | None:
         journal = self._office.journal
@@ -163,8 +165,11 @@ def create_home(
         office.refold_if_outdated()
         if office.journal.head()[0] == 0:
             office.record(events.HomeCreated(training=training))
+        with office.journal.reading():
+            if office.books.is_training() != training:
+                raise Refused(phrase("home.other_kind", path=office.home.journal))
         # Written last: a home with settings always has a journal.
-        office.home.config.write_text(text, encoding="utf-8")
+        write_config(office.home.config, text)
         office.take_config()
     finally:
         office.journal.close()

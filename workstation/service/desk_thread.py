@@ -6,7 +6,6 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import TypeVar
 
-from workstation.problems import DeskError
 from workstation.service.desk import Desk
 from workstation.service.office import Clock, system_clock
 
@@ -22,7 +21,7 @@ class DeskThread:
         self._executor = ThreadPoolExecutor(1, "desk")
         try:
             self._desk = self._executor.submit(Desk, home, clock).result()
-        except DeskError:
+        except BaseException:
             self._executor.shutdown()
             raise
 

@@ -5,7 +5,7 @@ from workstation.journal.outbox import Attempt, Step
 from workstation.problems import Refused
 from workstation.service.config import Folders
 from workstation.service.intake import Imported, Progress, take_in
-from workstation.service.office import Office
+from workstation.service.office import Office, storable
 from workstation.transport.protocol import Delivery, Fate, Parcel
 
 _AFTER = {
@@ -42,7 +42,7 @@ class Dispatch:
     def start(self, message_id: str, place: str) -> bool:
         """Commits "sending", unless the message was held or withdrawn in the meantime."""
         try:
-            self._office.record(events.SendStarted(message_id=message_id, place=place))
+            self._office.record(events.SendStarted(message_id=message_id, place=storable(place)))
         except Refused:
             return False
         return True

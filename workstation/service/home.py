@@ -1,12 +1,13 @@
 """The folder that holds one desk's settings and journal."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from workstation.phrases import phrase
 from workstation.problems import Problem, Refused, Trouble
-from workstation.service.config import Folders, first_config
+from workstation.service.config import Folders, first_config, parse_config
 
 
 def default_home() -> Path:
@@ -36,7 +37,14 @@ class Home:
         return self.path / "schemas"
 
     def folder(self, setting: str) -> Path:
-        return self.path / Path(setting).expanduser()
+        try:
+            os.fsencode(setting)
+        except UnicodeEncodeError:  # A scheduler's bare locale. Names on disk are UTF-8 even so.
+            setting = os.fsdecode(setting.encode(errors="surrogateescape"))
+        try:
+            return self.path / Path(setting).expanduser()
+        except RuntimeError:  # It starts with a tilde, and names no user.
+            return self.path / setting
 
     def check_folders(self, folders: Folders, training: bool) -> None:
         named = (folders.inbound, folders.outbound, folders.received)
@@ -52,10 +60,7 @@ class Home:
         if self.config.exists():
             raise Refused(phrase("home.exists", home=self.path))
         text = first_config(settings)
-        folders = Folders(
-            inbound=settings.get("folders.inbound") or Folders().inbound,
-            outbound=settings.get("folders.outbound") or Folders().outbound,
-        )
+        folders = parse_config(text, self.config).folders
         self.check_folders(folders, training)
         try:
             for each in (".", folders.inbound, folders.outbound):
@@ -67,7 +72,9 @@ class Home:
 
     def require(self) -> None:
         if not self.config.is_file():
+            if self.journal.is_file():
+                raise Refused(phrase("home.config_missing", path=self.config))
             raise Refused(phrase("home.missing", home=self.path))
-        if not self.journal.is_file():
+        if not self.journal.is_file() or self.journal.stat().st_size == 0:
             # A fresh journal in its place would look like a quiet day.
             raise Trouble(phrase("home.journal_missing", path=self.journal))

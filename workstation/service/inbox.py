@@ -10,6 +10,7 @@ import msgspec
 
 from workstation.business import events
 from workstation.business.arrivals import parse_record
+from workstation.journal.database import explained
 from workstation.journal.outbox import Step
 from workstation.journal.records import Record
 from workstation.journal.search import NEWEST, Direction, Listing, Query, Standing
@@ -116,7 +117,11 @@ class Inbox:
         """The exact bytes, in parts."""
         with self._office.journal.reading():
             digest = self._find(seq)[1].digest or b""
-        return self._office.journal.contents.stream(digest)
+        return self._parts(digest)
+
+    def _parts(self, digest: bytes) -> Iterator[bytes]:
+        with explained(self._office.journal.path):
+            yield from self._office.journal.contents.stream(digest)
 
     def promote(self, seq: int) -> None:
         """Lets a message that was not addressed to us take effect."""

@@ -42,6 +42,7 @@ def printable_name(path: Path) -> str:
 
 
 def import_file(office: Office, path: Path, progress: Progress | None = None) -> list[Imported]:
+    office.take_config()
     name = printable_name(path)
     try:
         with archives.open_seekable(path) as file:
@@ -54,7 +55,6 @@ def import_file(office: Office, path: Path, progress: Progress | None = None) ->
 def take_in(
     office: Office, name: str, file: IO[bytes], source: str, progress: Progress | None = None
 ) -> list[Imported]:
-    office.take_config()
     is_container = archives.is_container(file.read(HEAD_BYTES))
     size = file.seek(0, os.SEEK_END)
 

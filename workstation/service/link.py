@@ -2,9 +2,11 @@
 
 import asyncio
 import logging
+from collections import Counter
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import TypeVar
 
 from workstation.journal.outbox import Attempt, Step
 from workstation.phrases import Phrase, phrase
@@ -15,11 +17,13 @@ from workstation.service.desk_thread import DeskThread
 from workstation.service.home import Home
 from workstation.service.intake import Imported
 from workstation.service.jobs import import_apart
+from workstation.service.office import storable
 from workstation.service.presence import LinkReport, Presence
 from workstation.transport.folder import FolderTransport
-from workstation.transport.protocol import Delivery, Fate, Transport, TransportError
+from workstation.transport.protocol import Delivery, Fate, Parcel, Transport, TransportError
 from workstation.wire.archives import is_unfinished
 
+T = TypeVar("T")
 log = logging.getLogger(__name__)
 
 _BULK_BYTES = 256_000
@@ -53,7 +57,9 @@ class Link:
         self._presence = Presence(desk.home)
         self._folders: tuple[Folders, Transport] | None = None
         self._bulk: dict[Delivery, asyncio.Task[list[Imported]]] = {}
+        self._tried: Counter[Delivery] = Counter()
         self._wake = asyncio.Event()
+        self._one_pass = asyncio.Lock()
 
     def wake(self) -> None:
         """Starts the next pass now. Call it on the loop's thread."""
@@ -69,7 +75,10 @@ class Link:
                 except Exception as error:  # A dead link would let silence decide.
                     log.exception("A pass of the link failed")
                     done = Pass(troubles=[phrase("home.bug", cause=repr(error))])
-                after_pass(done)
+                try:
+                    after_pass(done)
+                except Exception:
+                    log.exception("Showing a pass of the link failed")
                 pause = (self._folders[0] if self._folders else Folders()).poll_seconds
                 waking = asyncio.ensure_future(self._wake.wait())
                 try:
@@ -80,32 +89,45 @@ class Link:
             await self.close()
 
     async def close(self) -> None:
-        for task in self._bulk.values():
-            task.cancel()
-        await asyncio.gather(*self._bulk.values(), return_exceptions=True)
-        self._bulk.clear()
-        self._presence.let_go()
+        async with self._one_pass:
+            for task in self._bulk.values():
+                task.cancel()
+            await asyncio.gather(*self._bulk.values(), return_exceptions=True)
+            self._bulk.clear()
+            self._presence.let_go()
 
     async def run_once(self) -> Pass:
         """Takes in what is there, then sends what is queued and has not been overtaken."""
-        done = Pass()
-        if not await asyncio.to_thread(self._presence.claim):
-            return Pass(elsewhere=True)
-        await self._guarded(self._take_settings(), done)
-        transport = self._given or (self._folders[1] if self._folders else None)
-        if transport is None:
+        # A second pass would take the first one's send for an interrupted one, and repeat it.
+        async with self._one_pass:
+            if not await _to_its_end(asyncio.to_thread(self._presence.claim)):
+                return Pass(elsewhere=True)
+            done = Pass()
+            await self._guarded(self._take_settings(), done)
+            transport = self._given or (self._folders[1] if self._folders else None)
+            if transport is None:
+                await self._publish(None, can_send=False)
+                return done
+            try:
+                can_send = await self._exchange(transport, done)
+            except Exception:
+                await self._publish(None, can_send=False)
+                raise
+            await self._guarded(self._publish(transport, can_send), done)
+            done.importing = tuple(delivery.name for delivery in self._bulk)
             return done
+
+    async def _exchange(self, transport: Transport, done: Pass) -> bool:
+        """Returns whether everything queued could be sent."""
         can_send = await self._guarded(self._recover(transport), done)
-        more = True
-        while more:
+        tried: set[str] = set()
+        while True:
             # A dead inbound folder must not keep an answer from its deadline.
             await self._guarded(self._receive(transport, done), done)
-            before = done.sent
-            can_send = can_send and await self._guarded(self._send(transport, done), done)
-            more = can_send and done.sent - before == _SENDS_BETWEEN_LOOKS
-        await self._guarded(self._publish(transport, can_send), done)
-        done.importing = tuple(delivery.name for delivery in self._bulk)
-        return done
+            before = len(tried)
+            can_send = can_send and await self._guarded(self._send(transport, tried, done), done)
+            if not can_send or len(tried) - before < _SENDS_BETWEEN_LOOKS:
+                return can_send
 
     async def _guarded(self, work: Awaitable[None], done: Pass) -> bool:
         try:
@@ -132,7 +154,7 @@ class Link:
     async def _recover(self, transport: Transport) -> None:
         """Concludes sends that were cut short. None is repeated without proof that it stayed."""
         for attempt in await self._desk.call(lambda desk: desk.dispatch.at(Step.SENDING)):
-            known = attempt.place == transport.place
+            known = attempt.place == storable(transport.place)
             fate = await transport.fate(attempt.message_id) if known else Fate.UNKNOWN
             await self._conclude(attempt, fate)
 
@@ -141,13 +163,19 @@ class Link:
             if task.done():
                 del self._bulk[delivery]
                 await self._guarded(self._take(delivery, task, transport, done), done)
+        large = []
         for delivery in await transport.receive():
             bulky = delivery.size > _BULK_BYTES or delivery.name.lower().endswith(_ARCHIVES)
-            if not (self._apart and bulky):
+            if self._apart and bulky:
+                large.append(delivery)
+            else:
                 taking = self._desk.call(partial(_take_in, delivery))
                 await self._guarded(self._take(delivery, taking, transport, done), done)
-            elif not self._bulk:
-                self._bulk[delivery] = asyncio.create_task(import_apart(self._desk.home, delivery))
+        self._tried = Counter({delivery: self._tried[delivery] for delivery in large})
+        if large and not self._bulk:
+            delivery = min(large, key=lambda each: self._tried[each])  # One that fails goes last.
+            self._tried[delivery] += 1
+            self._bulk[delivery] = asyncio.create_task(import_apart(self._desk.home, delivery))
 
     async def _take(
         self,
@@ -171,13 +199,18 @@ class Link:
         done.received += found
         await transport.acknowledge(delivery, whole=all(each.complete for each in found))
 
-    async def _send(self, transport: Transport, done: Pass) -> None:
+    async def _send(self, transport: Transport, tried: set[str], done: Pass) -> None:
         queued = await self._desk.call(lambda desk: desk.dispatch.at(Step.QUEUED))
-        for attempt in queued[:_SENDS_BETWEEN_LOOKS]:
-            done.sent += await self._send_one(attempt, transport)
+        for attempt in [a for a in queued if a.message_id not in tried][:_SENDS_BETWEEN_LOOKS]:
+            tried.add(attempt.message_id)
+            try:
+                parcel = await self._desk.call(partial(_parcel, attempt))
+            except DeskError as error:  # Its damaged bytes must not hold up the others.
+                done.troubles += [problem.what for problem in error.problems]
+                continue
+            done.sent += await _to_its_end(self._send_one(attempt, parcel, transport))
 
-    async def _send_one(self, attempt: Attempt, transport: Transport) -> bool:
-        parcel = await self._desk.call(lambda desk: desk.dispatch.parcel(attempt))
+    async def _send_one(self, attempt: Attempt, parcel: Parcel, transport: Transport) -> bool:
         await transport.prepare(parcel)
         if not await self._desk.call(
             lambda desk: desk.dispatch.start(parcel.name, transport.place)
@@ -192,12 +225,37 @@ class Link:
     async def _conclude(self, attempt: Attempt, fate: Fate) -> None:
         await self._desk.call(lambda desk: desk.dispatch.conclude(attempt.message_id, fate))
 
-    async def _publish(self, transport: Transport, can_send: bool) -> None:
+    async def _publish(self, transport: Transport | None, can_send: bool) -> None:
         report = LinkReport(False, self._presence.report().uncollected)
         try:
-            report = LinkReport(can_send, tuple(sorted(await transport.uncollected())))
+            if transport:
+                report = LinkReport(can_send, tuple(sorted(await transport.uncollected())))
         finally:
             await asyncio.to_thread(self._presence.publish, report)
+
+
+async def _to_its_end(work: Awaitable[T]) -> T:
+    """Puts off a cancellation until `work` has ended.
+
+    A thread cannot be cancelled. If the link were let go during a slow rename, its next holder
+    would find the temporary file, take that for proof, and send the message again.
+    """
+    task = asyncio.ensure_future(work)
+    cancelled = None
+    while not task.done():
+        try:
+            await asyncio.wait([task])
+        except asyncio.CancelledError as error:
+            cancelled = error
+    if cancelled:
+        if not task.cancelled() and task.exception():
+            log.warning("A step of the link failed as it closed: %s", task.exception())
+        raise cancelled
+    return task.result()
+
+
+def _parcel(attempt: Attempt, desk: Desk) -> Parcel:
+    return desk.dispatch.parcel(attempt)
 
 
 def _take_in(delivery: Delivery, desk: Desk) -> list[Imported]:

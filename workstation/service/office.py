@@ -15,8 +15,9 @@ from workstation.journal.journal import Journal
 from workstation.journal.outbox import Outbox
 from workstation.journal.records import Record, Stamp
 from workstation.journal.search import MessageIndex
-from workstation.problems import Refused
-from workstation.service.config import Config, read_config
+from workstation.phrases import Phrase, phrase
+from workstation.problems import Refused, Trouble
+from workstation.service.config import Config, config_text, parse_config
 from workstation.service.home import Home
 from workstation.wire import ids
 from workstation.wire.message import B3, Header
@@ -41,15 +42,28 @@ class Office:
         self.outbox = Outbox(self.journal.db)
         self.index = MessageIndex(self.journal.db)
         self.fold = fold.Fold(self.journal, self.journal.db)
-        self._who = _login(), platform.node() or "unknown"
-        self._config: tuple[object, Config] | None = None
+        self._who = storable(_login()), storable(platform.node() or "unknown")
+        self._config: tuple[str, Config] | None = None
 
     def refold_if_outdated(self) -> None:
         with self.journal.reading():
             current = projections.folded(self.journal.db)[0] == fold.VERSION
         if not current:
             with self.journal.writing():
+                self._refuse_if_cut_short()
                 self.fold.from_the_start()
+
+    def cut_short(self) -> Phrase | None:
+        """Only the projections remember records that were removed from the journal's end."""
+        last, folded = self.journal.head()[0], projections.folded(self.journal.db)[1]
+        if folded > last:
+            return phrase("journal.cut_short", last=str(last), folded=str(folded))
+        return None
+
+    def _refuse_if_cut_short(self) -> None:
+        # Going on would hide the loss, and a send whose records are gone could leave again.
+        if fault := self.cut_short():
+            raise Trouble(fault)
 
     @property
     def config(self) -> Config:
@@ -57,19 +71,15 @@ class Office:
 
     def take_config(self) -> Config:
         """Reads `config.toml` if it changed, and records what the fold depends on."""
-        try:
-            status = self.home.config.stat()
-            version: object = status.st_mtime_ns, status.st_size
-        except OSError:
-            version = None
-        if self._config is None or self._config[0] != version:
-            config = read_config(self.home.config)
+        text = config_text(self.home.config)
+        if self._config is None or self._config[0] != text:
+            config = parse_config(text, self.home.config)
             with self.journal.reading():
                 self.home.check_folders(config.folders, self.books.is_training())
                 changed = self.books.recorded_terms() != config.terms
             if changed:
                 self.record(events.TermsChanged(terms=config.terms))
-            self._config = version, config
+            self._config = text, config
         return self._config[1]
 
     def record(
@@ -78,6 +88,7 @@ class Office:
         """Appends and folds in one commit. A refusal leaves no trace."""
         kind, stamp = events.KIND_OF[type(event)], Stamp(*self._who, self.clock())
         with self.journal.writing():
+            self._refuse_if_cut_short()
             record = self.journal.append(kind, events.VERSION, events.to_json(event), stamp, digest)
             self.fold.apply(record, event, parsed)
         return record
@@ -110,6 +121,11 @@ class Office:
                 if problems := rule_problems(parsed.message, len(data)):
                     raise Refused(*problems)
                 self.record(draft.decision, self.journal.contents.put(data), parsed)
+
+
+def storable(text: str) -> str:
+    """A name from the system may hold bytes that are no text, which a record cannot."""
+    return text.encode(errors="backslashreplace").decode()
 
 
 def _login() -> str:
