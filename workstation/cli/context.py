@@ -1,7 +1,7 @@
 """What the commands share: the home, the open desk, and the warnings after each."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,9 @@ from workstation.service import Desk, OffHour, Queued, default_home
 
 def given_home() -> Path | None:
     home: Path | None = click.get_current_context().find_root().params["home"]
-    return home and home.expanduser().absolute()
+    with suppress(RuntimeError):  # It starts with a tilde, and names no user.
+        home = home and home.expanduser()
+    return home and home.absolute()
 
 
 def home() -> Path:

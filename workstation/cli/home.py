@@ -4,7 +4,7 @@ import click
 
 from workstation.cli.context import home, open_desk, warn_of_alarms
 from workstation.cli.output import emit, placed, say, wants_json, warn
-from workstation.phrases import Language
+from workstation.phrases import Language, phrase
 from workstation.service import Refused, create_home
 
 
@@ -21,7 +21,10 @@ def init(
     outbound: str | None,
     language: str,
 ) -> None:
-    """Make a home with the folder transport, by default on its own inbound/ and outbound/."""
+    """Make a home with the folder transport, by default on its own inbound/ and outbound/.
+
+    A relative DIR counts from the home.
+    """
     create_home(
         home(),
         participant,
@@ -72,7 +75,7 @@ def alarms(kinds: tuple[str, ...]) -> None:
         current = {alarm.kind: alarm for alarm in desk.alarms.current()}
         for kind in kinds:
             if kind not in current or not current[kind].seqs:
-                raise click.ClickException(f"No alarm of kind {kind!r} can be acknowledged now.")
+                raise Refused(phrase("alarms.not_acknowledgeable", kind=kind))
         for kind in kinds:
             desk.alarms.acknowledge(current[kind])
         rows = [
@@ -94,6 +97,8 @@ def verify() -> None:
     """Check the hash chain, the stored bytes and the projections."""
     with open_desk(alarms=False) as desk:
         verdict = desk.verify()
+        if verdict.fault is None:
+            warn_of_alarms(desk)
     if wants_json():
         row = {"records": verdict.records, "head": verdict.head, "fault": verdict.fault}
         emit([{"ok": verdict.fault is None, **row}], [])
@@ -106,7 +111,7 @@ def verify() -> None:
 @click.command()
 def rebuild() -> None:
     """Fold the projections again from the records. Nothing is sent."""
-    with open_desk(alarms=False) as desk:
+    with open_desk() as desk:
         emit([{"records": desk.rebuild()}], ["records"])
 
 

@@ -10,11 +10,44 @@ import click
 from workstation.cli import allocations, approvals, home, messages, sends
 from workstation.cli.context import given_home
 from workstation.cli.context import home as chosen_home
-from workstation.cli.output import json_option, warn
+from workstation.cli.output import emit_nothing_more, json_option, warn
 from workstation.service import DeskError
 
 
-@click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+class _Commands(click.Group):
+    """Turns a refusal, or trouble outside the program, into its cause and exit status 1."""
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except DeskError as error:
+            causes = [problem.text() for problem in error.problems]
+        except BrokenPipeError:
+            raise  # Click ends quietly.
+        except OSError as error:
+            place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
+            causes = [f"{place}{error.strerror or error}"]
+        for cause in causes:
+            warn(f"error: {cause}")
+        emit_nothing_more()
+        raise click.exceptions.Exit(1)
+
+
+def _decodable(
+    _: click.Context, __: click.Parameter, value: str | tuple[str, ...] | None
+) -> object:
+    try:
+        "".join(value or ()).encode()
+    except UnicodeEncodeError as error:
+        raise click.BadParameter("it is not text in this terminal's encoding.") from error
+    return value
+
+
+@click.group(
+    cls=_Commands,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.option(
     "--home",
     type=click.Path(path_type=Path),
@@ -57,6 +90,9 @@ def demo(context: click.Context, screenshots: Path | None, language: str) -> Non
 
 for module in (home, messages, approvals, allocations, sends):
     for command in module.COMMANDS:
+        for parameter in command.params:
+            if parameter.type is click.STRING and parameter.callback is None:
+                parameter.callback = _decodable
         b3ws.add_command(json_option(command))
 
 
@@ -64,13 +100,4 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    try:
-        b3ws.main(prog_name="b3ws")
-    except DeskError as error:
-        for problem in error.problems:
-            warn(f"error: {problem.text()}")
-        sys.exit(1)
-    except OSError as error:
-        place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
-        warn(f"error: {place}{error.strerror or error}")
-        sys.exit(1)
+    b3ws.main(prog_name="b3ws")

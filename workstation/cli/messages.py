@@ -1,5 +1,6 @@
 """Commands on messages and files."""
 
+import re
 import sys
 from pathlib import Path
 
@@ -57,20 +58,28 @@ def validate(context: click.Context, files: tuple[Path, ...]) -> None:
     context.exit(0 if all(each.valid for each in checked) else 1)
 
 
-@click.command(context_settings={"ignore_unknown_options": True})
-@click.argument("query", nargs=-1, required=True)
+def _not_options(_: click.Context, __: click.Parameter, words: tuple[str, ...]) -> tuple[str, ...]:
+    """A word may start with a dash, but a mistyped option must not look like "no match"."""
+    for word in words:
+        if re.fullmatch(r"--[a-z][-a-z]+(=.*)?", word):
+            raise click.NoSuchOption(word)
+    return words
+
+
+@click.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
+@click.argument("query", nargs=-1, required=True, callback=_not_options)
 @click.option("--limit", type=click.IntRange(0, 2**31), metavar="N", help="At most so many.")
-@click.option("--direction", type=click.Choice(["in", "out"]))
+@click.option("--direction", type=click.Choice(["in", "out"]), help="Received, or ours.")
 @click.option("--problems", is_flag=True, help="Only what is invalid, unreadable or incomplete.")
 def search(
     query: tuple[str, ...], limit: int | None, direction: str | None, problems: bool
 ) -> None:
     """Find messages, newest first. A word matches any value; type:bvmf.019 matches a type."""
     asked = Query(" ".join(query), Direction(direction) if direction else None, problems)
-    with open_desk(alarms=False) as desk:
-        found = desk.inbox.search(asked, -1 if limit is None else limit)
     columns = ["seq", "time", "direction", "type", "id", "ticker", "quantity", "standing", "valid"]
-    emit([_entry_row(entry) for entry in found], columns, "Nothing matches.")
+    with open_desk() as desk:
+        found = desk.inbox.search(asked, -1 if limit is None else limit)
+        emit([_entry_row(entry) for entry in found], columns, "Nothing matches.")
 
 
 @click.command()
@@ -78,7 +87,9 @@ def search(
 @click.option("--raw", is_flag=True, help="Write its exact bytes instead.")
 def show(seq: int, raw: bool) -> None:
     """Explain one message, field by field."""
-    with open_desk(alarms=False) as desk:
+    if raw and wants_json():
+        raise click.UsageError("Give --raw or --json, not both.")
+    with open_desk() as desk:
         if raw:
             sys.stdout.buffer.writelines(desk.inbox.raw(seq))
             sys.stdout.buffer.flush()

@@ -33,12 +33,19 @@ def wants_json() -> bool:
 def emit(rows: Sequence[Row], columns: Sequence[str], when_empty: str = "") -> None:
     """All keys as JSON, or `columns` as a table."""
     if wants_json():
+        click.get_current_context().meta["emitted"] = True
         click.echo(json.dumps(rows, default=_spelt, indent=1))
     elif rows:
         for line in _table(rows, columns):
             say(line)
     elif when_empty:
         say(when_empty)
+
+
+def emit_nothing_more() -> None:
+    """Keeps the promise of one JSON array when a command is refused."""
+    if wants_json() and not click.get_current_context().meta.get("emitted"):
+        emit([], [])
 
 
 def say(text: str) -> None:
@@ -50,7 +57,7 @@ def warn(text: str) -> None:
 
 
 def printable(text: str) -> str:
-    return "".join(c if c.isprintable() or c in "\n\t" else ascii(c)[1:-1] for c in text)
+    return "".join(c if c.isprintable() or c == "\xa0" else ascii(c)[1:-1] for c in text)
 
 
 def placed(problem: Problem, file: str | None = None) -> str:
