@@ -1,0 +1,83 @@
+"""Writes docs/commands.md: `python -m tests.cli.reference`.
+
+The JSON keys are those that each command prints on the constructed morning.
+"""
+
+import tempfile
+from pathlib import Path
+
+import click
+
+from tests.cli.running import invoke, rows
+from tests.service.support import (
+    GARBAGE,
+    GIVE_UP,
+    MORNING,
+    OTHER_GIVE_UP,
+    ROOT,
+    TRADE,
+    sample,
+)
+from workstation.cli.main import b3ws
+
+PAGE = ROOT / "docs" / "commands.md"
+OPENING = """# Commands
+
+`python -m tests.cli.reference` writes this page from the commands themselves.
+
+- `python -m workstation` is the same command as `b3ws`. `B3WS_HOME` stands in for `--home`.
+- `--json` goes before or after the command. Standard output is then one JSON array of objects,
+  which is empty after a refusal. Causes and warnings go to standard error.
+- Quantities are decimal strings. Times are ISO 8601 with Brasília's offset.
+- Commands only queue. `sync` or the open window sends, and one process at a time does.
+"""
+# These print the rows of another command, and need a state that the morning does not reach.
+SAME_KEYS = {"deallocate": "allocate", "release": "withdraw"}
+
+
+def _keys(folder):
+    keys = {}
+
+    def run(name, *arguments, status=0):
+        found = rows(invoke("--home", folder, "--json", name, *arguments), status)
+        keys[name] = list(found[0])
+        return found[0]
+
+    def file(name, data):
+        (folder / name).write_bytes(data)
+        return folder / name
+
+    run("init", "--participant", "3-120", "--custodian", "1-120")
+    run("import", MORNING[3])
+    run("supply", OTHER_GIVE_UP, "--ticker", "PETR4")
+    run("import", file("junk", GARBAGE), *MORNING, status=1)
+    run("import", file("theirs", sample(2).replace(b"3-120", b"3-999")))
+    run("promote", run("search", "BBAS3")["seq"])
+    run("validate", MORNING[0])
+    run("show", 3)
+    run("adopt", TRADE, "--note", "checked")
+    run("withdraw", run("reject", GIVE_UP)["message_id"])
+    run("approve", GIVE_UP)
+    sent = run("allocate", TRADE, "--legs", file("legs.csv", b"account,quantity\n101,600\n"))
+    run("sync")
+    run("write-off", sent["message_id"], "--note", "checked")
+    for name in ("pending", "allocations", "outbox", "alarms", "verify", "rebuild"):
+        run(name)
+    return keys | {name: keys[other] for name, other in SAME_KEYS.items()}
+
+
+def page(folder):
+    keys = _keys(folder)
+    root = click.Context(b3ws, info_name="b3ws", terminal_width=96, **b3ws.context_settings)
+    parts = [OPENING, f"```text\n{root.get_help()}\n```\n"]
+    for name, command in sorted(b3ws.commands.items()):
+        context = click.Context(command, root, name, **command.context_settings)
+        parts.append(f"## {name}\n\n```text\n{context.get_help()}\n```\n")
+        if any(parameter.name == "json" for parameter in command.params):
+            parts.append("JSON keys: " + ", ".join(f"`{key}`" for key in keys[name]) + ".\n")
+    return "\n".join(parts)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        PAGE.write_text(page(Path(temporary)), encoding="utf-8", newline="\n")
