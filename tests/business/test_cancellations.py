@@ -59,6 +59,13 @@ def test_a_part_that_could_be_in_any_account_is_settled_by_the_clerk_once(bench)
     assert (bench.holdings(), bench.position("B").free) == ({("B", "1"): 700}, 700)
 
 
+def test_a_part_that_reaches_into_a_pending_leg_could_be_in_any_account(bench):
+    split(bench, B=600)
+    send = bench.allocate({"2": 300})
+    bench.receive(status("C", 7, send.legs[0].id), cancellation(TRADE, 200, 800, "10:31"))
+    assert {each.status for each in bench.desk.allocations.find()} == {"unconfirmed"}
+
+
 def test_a_later_allocation_does_not_move_a_cancelled_part(bench):
     split(bench, B=1000)
     bench.receive(cancellation(TRADE, 400, 600))

@@ -242,7 +242,9 @@ def _cancel_part(ledger: Ledger, part: Cancellation, lineage: Lineage) -> set[Ke
     held = [position for position in ledger.positions.values() if position.quantity > 0]
     under_id = [position for position in held if position.allocation_id == part.allocation_id]
     below = [p for p in held if part.allocation_id in lineage.ancestry(p.allocation_id)]
-    only = under_id if len(under_id) == 1 and under_id[0].quantity >= part.quantity else below
+    # What is in flight may have left the quoted id before B3 cancelled.
+    fits = len(under_id) == 1 and under_id[0].quantity - under_id[0].reserved >= part.quantity
+    only = under_id if fits else below
     total = sum(position.quantity for position in only)
     if total == part.quantity or (len(only) == 1 and total > part.quantity):
         for position in only:
