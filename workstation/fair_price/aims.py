@@ -14,7 +14,7 @@ class Ladder:
     def __init__(self, prices: Sequence[float], quantities: Sequence[int]) -> None:
         self.prices = prices
         self.ends = list(accumulate(quantities))
-        self.costs = list(accumulate(map(mul, prices, quantities)))
+        self.costs: list[float] = list(accumulate(map(mul, prices, quantities)))
 
     def cost(self, start: int, quantity: int) -> float:
         return self._cost_to(start + quantity) - self._cost_to(start)
