@@ -56,6 +56,7 @@ class AllocationsPane(Pane):
         )
         self._pager.loaded.connect(self._loaded)
         self._reads = Latest(bridge)
+        self._wants_first = False
         self._everything = self.form.get(QCheckBox, "everything")
         self._everything.toggled.connect(self._search)
         assert self.filter
@@ -80,7 +81,14 @@ class AllocationsPane(Pane):
     def refresh(self) -> None:
         self._pager.refresh()
 
+    def select_first_match(self) -> None:
+        # Enter can come before the search has, when the first row is still another trade.
+        self._wants_first = self._pager.searching
+        if not self._wants_first:
+            super().select_first_match()
+
     def _search(self) -> None:
+        self._wants_first = False
         text, everything = self.filter_text(), self._everything.isChecked()
         self.table.clearSelection()
         self._show(None)
@@ -99,6 +107,8 @@ class AllocationsPane(Pane):
             self._show(selected[0] if len(selected) == 1 else None)
 
     def _loaded(self) -> None:
+        if self._wants_first:
+            self.select_first_match()
         shown = self.editor.allocation
         if self.table.selected() or shown is None:
             self._chosen()

@@ -4,14 +4,16 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
+from itertools import pairwise
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
     QComboBox,
-    QDialog,
     QLabel,
     QLineEdit,
     QPlainTextEdit,
+    QScrollArea,
     QSplitter,
     QTabWidget,
     QWidget,
@@ -25,7 +27,7 @@ from workstation.gui.legs_table import legs_table
 from workstation.gui.look import Look, set_role
 from workstation.gui.pane import add_button, allow, make_action
 from workstation.gui.prompts import tell_queued
-from workstation.gui.question import Question, fill_with_codes
+from workstation.gui.question import Question, fill_with_codes, is_asking
 from workstation.service import (
     Allocation,
     AllocationLeg,
@@ -64,7 +66,17 @@ class Editor(QWidget):
         self.note = form.get(QLineEdit, "note")
         self.preview, self._tabs = form.get(QPlainTextEdit, "preview"), form.get(QTabWidget, "tabs")
         self.problems, self.totals = form.get(QLabel, "problems"), form.get(QLabel, "totals")
-        QWidget.setTabOrder(self.grid, self.reason)
+        order = (
+            self.grid,
+            self.reason,
+            self.party,
+            self.note,
+            self._tabs,
+            self.answers,
+            self.preview,
+        )
+        for first, second in pairwise(order):
+            QWidget.setTabOrder(first, second)
 
         self._xml = make_action(self, look.say("editor.toggle_xml"), "Ctrl+L", self._toggle_xml)
         self.send = make_action(
@@ -92,6 +104,12 @@ class Editor(QWidget):
                 )
         self.allocation = allocation
         self._display()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """On a small screen the list above gives way, so the off-hour reason stays in view."""
+        super().showEvent(event)
+        needed = self._form.get(QWidget, "entry").minimumSizeHint()
+        self._form.get(QScrollArea, "scroll").setMinimumSize(needed)
 
     def _restore(self, name: str, text: str | None) -> None:
         if text and name == _draft_name(self.allocation) and not self.grid.legs_model.lines:
@@ -233,7 +251,7 @@ class Editor(QWidget):
         preview: Preview,
     ) -> None:
         look, name = self._look, _draft_name(allocation)
-        if name is None or name != _draft_name(self.allocation) or self.window().findChild(QDialog):
+        if name is None or name != _draft_name(self.allocation) or is_asking(self):
             return
         note = self.note.text().strip() or None
         total = sum((leg.quantity for leg in legs), Decimal(0))

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QProgressBar, QPushButto
 
 from workstation.gui.bridge import Bridge
 from workstation.gui.look import Look
-from workstation.service import DeskError, Imported
+from workstation.phrases import phrase
+from workstation.service import DeskError, Imported, Trouble
 from workstation.service.jobs import import_apart
 
 
@@ -51,30 +52,40 @@ class Importing(QWidget):
         try:
             while self._waiting:
                 self._bar.setValue(0)
-                found += await import_apart(
-                    self._bridge.desk.home, self._waiting.pop(0), self._progress
-                )
+                found += await self._import(self._waiting.pop(0))
         except asyncio.CancelledError:
             self._bridge.told.emit(self._look.say("window.import_stopped"))
             raise
-        except DeskError as error:
-            self._bridge.failed.emit(error)
         else:
             self._report(found)
         finally:
             self._waiting.clear()
             self.hide()
 
+    async def _import(self, path: Path) -> list[Imported]:
+        """A file's failure stays in the banner, and does not stop the next file."""
+        try:
+            found = await import_apart(self._bridge.desk.home, path, self._progress)
+        except DeskError as error:
+            self._fail(path, error.problems[0].what)
+        except OSError as error:
+            self._fail(path, error.strerror)
+        else:
+            if problem := next((each.problem for each in found if each.problem), None):
+                self._fail(path, problem.what)
+            return found
+        return []
+
+    def _fail(self, path: Path, cause: object) -> None:
+        what = phrase("window.import_fault", name=path.name, cause=cause)
+        self._bridge.failed.emit(Trouble(what))
+
     def _progress(self, done: int, size: int) -> None:
         self._bar.setValue(100 * done // max(size, 1))
 
     def _report(self, found: list[Imported]) -> None:
-        look = self._look
         figures = {
             n: sum(getattr(each, n) for each in found) for n in ("messages", "new", "invalid")
         }
-        faults = [
-            f"{Path(i.file).name}: {i.problem.text(look.language)}" for i in found if i.problem
-        ]
-        self._bridge.told.emit(" ".join([*faults[:1], look.say("window.imported", **figures)]))
+        self._bridge.told.emit(self._look.say("window.imported", **figures))
         self._bridge.pulse()

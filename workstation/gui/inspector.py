@@ -125,7 +125,9 @@ class Inspector(QWidget):
     def _go_to_problem(self, row: int) -> None:
         if self.shown is None or row < 0:
             return
-        line = self.shown.problems[row].line
+        problem = self.shown.problems[row]
+        at_its_path = (each.line for each in self.shown.fields if each.path == problem.path)
+        line = problem.line or next(at_its_path, None)
         everything = Qt.MatchFlag.MatchContains | Qt.MatchFlag.MatchRecursive
         there = [i for i in self.fields.findItems("", everything) if i.data(0, _LINE) == line]
         if there:

@@ -2,6 +2,7 @@
 
 import json
 
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QSplitter, QTableView, QWidget
 
 DRAFT = "window layout"
@@ -12,11 +13,16 @@ def layout_of(window: QWidget) -> str:
     return json.dumps({"window": [window.width(), window.height()], **sizes})
 
 
+def fitted(window: QWidget, width: int, height: int) -> QSize:
+    """That size, or as much of it as the screen leaves under a title bar."""
+    room = window.screen().availableSize() - QSize(0, 2 * window.fontMetrics().height())
+    return QSize(width, height).boundedTo(room)
+
+
 def restore_layout(window: QWidget, text: str | None) -> None:
     saved = json.loads(text or "{}")
     if "window" in saved:
-        room = window.screen().availableSize()
-        window.resize(min(saved["window"][0], room.width()), min(saved["window"][1], room.height()))
+        window.resize(fitted(window, *saved["window"]))
     for name, part in _parts(window).items():
         sizes = saved.get(name, [])
         # A pane that was never shown has no sizes yet, and another version may have more columns.

@@ -5,15 +5,17 @@ from dataclasses import astuple, replace
 from decimal import Decimal
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QObject, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtCore import QAbstractTableModel, QEvent, QModelIndex, QObject, QSize, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QResizeEvent
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QApplication,
     QHeaderView,
     QLineEdit,
     QStyledItemDelegate,
+    QStyleOptionViewItem,
     QTableView,
+    QWidget,
 )
 
 from workstation.gui.look import Look, plain_tip
@@ -152,8 +154,9 @@ class LegsModel(QAbstractTableModel):
             self.lines = [*self.lines, *[_BLANK] * (after - before)]
             self.endInsertRows()
         elif after < before:
+            self.lines = [*lines, *[_BLANK] * (before - after)]
             self.beginRemoveRows(ROOT, after + 1, before)
-            self.lines = self.lines[:after]
+            self.lines = lines
             self.endRemoveRows()
         self.lines = lines
         self._announce([Role.DisplayRole])
@@ -165,6 +168,17 @@ class LegsModel(QAbstractTableModel):
 
 class _Typing(QStyledItemDelegate):
     entered = Signal()
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        # A style sheet that styles the items makes Qt ignore the model's background.
+        if surface := index.data(Role.BackgroundRole):
+            painter.fillRect(option.rect, surface)
+        super().paint(painter, option, index)
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        # Qt refills an open cell at every dataChanged, which would turn a half-typed 600 into 0.
+        if not (isinstance(editor, QLineEdit) and editor.isModified()):
+            super().setEditorData(editor, index)
 
     def eventFilter(self, editor: QObject, event: QEvent) -> bool:
         pressed = event.type() == QEvent.Type.KeyPress
@@ -188,7 +202,7 @@ class LegsGrid(QTableView):
         typing.entered.connect(self._next_line)
         self.setItemDelegate(typing)
         self.setAccessibleName(look.say("editor.legs"))
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.horizontalHeader().setHighlightSections(False)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.setCornerButtonEnabled(False)
@@ -202,6 +216,21 @@ class LegsGrid(QTableView):
             if not editor.isHidden():
                 self.commitData(editor)
                 self.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
+
+    def minimumSizeHint(self) -> QSize:
+        """Wide enough for the headings, which tell the three kinds of account apart."""
+        header, frame = self.horizontalHeader(), 2 * self.frameWidth()
+        margins = 2 * self.fontMetrics().height() + self.verticalScrollBar().sizeHint().width()
+        width = sum(map(header.sectionSizeHint, range(len(FIELDS)))) + margins
+        height = header.sizeHint().height() + 2 * self.verticalHeader().defaultSectionSize()
+        return QSize(width + frame, height + frame)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        needed = list(map(self.horizontalHeader().sectionSizeHint, range(len(FIELDS))))
+        spare = max(0, self.viewport().width() - sum(needed))
+        for column, width in enumerate(needed):
+            self.setColumnWidth(column, width + spare // len(needed))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         model, standard = self.legs_model, QKeySequence.StandardKey

@@ -48,6 +48,7 @@ class Pager(QObject, Generic[R]):
         self._newer = form.get(QPushButton, "newer")
         self._newer.hide()
         self._newer.clicked.connect(self.to_the_top)
+        self._newer.clicked.connect(lambda: table.setFocus())  # The button is about to go.
         self._reads, self._older_reads = Latest(bridge), Latest(bridge)
         self._listing: Listing[R] | None = None
         self._fresh = True
@@ -58,6 +59,11 @@ class Pager(QObject, Generic[R]):
     def show(self, listing: Listing[R]) -> None:
         self._listing = listing
         self.to_the_top()
+
+    @property
+    def searching(self) -> bool:
+        """The rows in the table may still be those of the query before."""
+        return self._fresh
 
     def to_the_top(self) -> None:
         self._fresh = True
@@ -114,9 +120,10 @@ class Pager(QObject, Generic[R]):
 
     def _scrolled(self, value: int) -> None:
         listing, rows = self._listing, self._table.rows
+        near_the_end = value >= self._table.verticalScrollBar().maximum() - PAGE // 2
         if value == 0 and not self._newer.isHidden():
             self.refresh()
-        elif listing and rows and self._more and value >= len(rows) - PAGE // 2:
+        elif listing and rows and self._more and near_the_end:
             last = rows[-1]
             self._older_reads.ask(
                 lambda desk: listing.page(desk, self._below(last), PAGE),

@@ -70,6 +70,10 @@ class Pane(QWidget):
     def refresh(self) -> None:
         raise NotImplementedError
 
+    def select_first_match(self) -> None:
+        if not self.table.selected():
+            self.table.selectRow(0)
+
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         if self._stale:
@@ -88,8 +92,7 @@ class Pane(QWidget):
         pressed = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress
         if isinstance(event, QKeyEvent) and pressed and event.key() in leaves:
             self.table.setFocus()
-            if not self.table.selected():
-                self.table.selectRow(0)
+            self.select_first_match()
             return True
         return False
 

@@ -7,6 +7,7 @@ from datetime import timedelta
 from decimal import Decimal
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLabel, QSplitter
 
 from workstation.gui import cells
@@ -38,10 +39,10 @@ class PendingPane(Pane):
         super().__init__("pending", bridge, look)
         columns: list[Column[Row]] = [
             Column("columns.silence", self._silence),
-            Column("columns.kind", self._kind),
             Column("columns.ticker", lambda r: r.item.ticker or Cell("?", Tone.BAD)),
             Column("columns.side", lambda r: cells.side(r.item.trade, look)),
             Column("columns.quantity", lambda r: r.item.quantity, decimals=0),
+            Column("columns.kind", self._kind),
             Column("columns.price", lambda r: r.item.trade.price, decimals=2),
             Column("columns.account", lambda r: r.item.account),
             Column("columns.counterparty", lambda r: r.item.counterparty),
@@ -56,7 +57,7 @@ class PendingPane(Pane):
         self.form.get(QSplitter, "pendingSplit").setSizes([6000, 4000])
         self._why = self.form.get(QLabel, "why")
         self._reads = Latest(bridge)
-        self._items: list[PendingItem] = []
+        self._items: list[PendingItem] | None = None
         self._select_next = True
 
         self._approve = self.action("pending.approve", "Ctrl+Return", lambda: self._confirm(True))
@@ -76,6 +77,10 @@ class PendingPane(Pane):
     def refresh(self) -> None:
         self._show()
 
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._tick()  # The times left stood still while it was hidden.
+
     def reveal(self, ids: Sequence[str]) -> None:
         assert self.filter
         self.filter.clear()
@@ -91,8 +96,8 @@ class PendingPane(Pane):
 
     def _tick(self) -> None:
         if self.isVisible():
-            selected = self.table.selected()
-            if any(row.settled and row not in selected for row in self.table.rows):
+            settled = sum(row.settled for row in self.table.rows)
+            if settled > sum(row.settled for row in self.table.selected()):
                 self._show()
             self.table.rows_model.redraw()
 
@@ -102,14 +107,16 @@ class PendingPane(Pane):
         self._show()
 
     def _show(self) -> None:
+        if self._items is None:
+            return
         words, key = _folded(self.filter_text()).split(), self.table.rows_model.key
         rows = [row for row in map(Row, self._items) if self._matches(row, words)]
         count = "window.count_of" if words else "window.count"
         counted = self.look.say(count, count=len(rows), total=len(self._items))
         self.form.get(QLabel, "count").setText(counted)
-        still, selected = set(map(key, rows)), set(map(key, self.table.selected()))
+        gone = set(map(key, self.table.selected())) - set(map(key, rows))
         for place, row in enumerate(self.table.rows):
-            if key(row) in selected - still:
+            if key(row) in gone:
                 rows.insert(place, replace(row, settled=True))
         self.table.show_rows(rows, self.look.say("window.no_match" if words else "pending.empty"))
         if self._select_next and self.table.select(_is_open, only_first=True):

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -32,6 +33,25 @@ def fill_with_codes(box: QComboBox, none: str, codes: Sequence[Code], look: Look
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     box.setMinimumContentsLength(10)
     box.view().setMinimumWidth(box.view().sizeHintForColumn(0))
+
+
+def is_asking(widget: QWidget) -> bool:
+    return any(dialog.isVisible() for dialog in widget.window().findChildren(QDialog))
+
+
+class _OnlyFreshEnter(QObject):
+    """Ctrl+Enter asks the question. Pressed twice, or held, it must not answer it unread."""
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        return (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.KeyPress
+            and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+            and (
+                event.isAutoRepeat()
+                or bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+            )
+        )
 
 
 class Question:
@@ -137,6 +157,9 @@ class Question:
     def _open(self, risky: bool) -> None:
         default = self._cancel if risky else self._ok
         default.setDefault(True)
+        guard = _OnlyFreshEnter(self.dialog)
+        for widget in (self.dialog, self._ok, self._cancel):
+            widget.installEventFilter(guard)
         self.dialog.adjustSize()
         self.dialog.open()
         (self._entries[0] if self._entries else default).setFocus()

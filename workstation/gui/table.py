@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QStyledItemDelegate, QStyleOptionVie
 from workstation.gui.look import Look, Tone
 from workstation.gui.rows_model import Column, Index, R, RowsModel
 
-_WIDEST_TEXT = 54
+_WIDEST_TEXT = 64
 _ROWS_MEASURED = 60
 
 
@@ -35,6 +35,7 @@ class Table(QTableView, Generic[R]):
         super().__init__()
         self._look = look
         self._when_empty = look.say("window.loading")
+        self._disconnected = False
         self._fitted: dict[int, int] = {}
         self.rows_model = RowsModel(columns, key, look, self)
         self.setModel(self.rows_model)
@@ -92,6 +93,17 @@ class Table(QTableView, Generic[R]):
         self._fit_columns()
         self.viewport().update()
 
+    def set_disconnected(self, disconnected: bool) -> None:
+        if disconnected != self._disconnected:
+            self._disconnected = disconnected
+            self.viewport().update()
+
+    def empty_text(self) -> str:
+        """With the link down, an empty table must not pass for a quiet day."""
+        if self._disconnected and self._when_empty != self._look.say("window.no_match"):
+            return self._look.say("window.disconnected")
+        return self._when_empty
+
     def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
         super().selectionChanged(selected, deselected)
         self.chosen.emit()
@@ -117,7 +129,7 @@ class Table(QTableView, Generic[R]):
                 painter.setPen(self._look.colour(Tone.QUIET))
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(
-                    self.viewport().rect().adjusted(20, 0, -20, 0), flags, self._when_empty
+                    self.viewport().rect().adjusted(20, 0, -20, 0), flags, self.empty_text()
                 )
 
     def _copy(self) -> None:

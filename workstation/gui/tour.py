@@ -13,12 +13,13 @@ from workstation.gui.workplace import Workplace
 from workstation.phrases import phrase
 from workstation.service import Outcome, Silence, Trouble
 
-_PATIENCE_SECONDS = 60
-_GLANCE_SECONDS = 0.02
+_GLANCE_SECONDS = 0.01
 
 
 class Clerk:
     """Presses keys where the focus is, and waits for what they should bring."""
+
+    patience_seconds = 60
 
     def __init__(self, place: Workplace) -> None:
         self.place = place
@@ -28,7 +29,7 @@ class Clerk:
         return next((each for each in self.window.findChildren(QDialog) if each.isVisible()), None)
 
     async def until(self, what: str, happened: Callable[[], object]) -> None:
-        for _ in range(int(_PATIENCE_SECONDS / _GLANCE_SECONDS)):
+        for _ in range(int(self.patience_seconds / _GLANCE_SECONDS)):
             await asyncio.sleep(_GLANCE_SECONDS)
             if happened() and not self.place.bridge.unanswered:
                 return

@@ -29,7 +29,7 @@ from workstation.gui.inbox_pane import InboxPane
 from workstation.gui.look import Look, plain_tip, set_role
 from workstation.gui.pane import Pane, make_action
 from workstation.gui.pending_pane import PendingPane
-from workstation.gui.question import Question
+from workstation.gui.question import Question, is_asking
 from workstation.gui.sends_pane import SendsPane
 from workstation.gui.status_bar import StatusBar
 from workstation.phrases import Language, Phrase
@@ -91,7 +91,7 @@ class Window(QMainWindow):
         bridge.pulsed.connect(self._pulsed)
         bridge.failed.connect(self.show_failure)
         bridge.told.connect(self.status.tell)
-        self.resize(1366, 728)
+        self.resize(layout_memory.fitted(self, 1366, 728))
         self.go_to(self.pending)
         bridge.ask(
             lambda desk: desk.load_draft(layout_memory.DRAFT),
@@ -113,6 +113,8 @@ class Window(QMainWindow):
     def show_pass(self, done: Pass) -> None:
         self._pass = done
         self.status.show_pass(done)
+        for pane in (self.pending, self.allocations, self.inbox):
+            pane.table.set_disconnected(bool(done.troubles))
         if done.received or done.sent:
             self._bridge.pulse()
 
@@ -122,11 +124,11 @@ class Window(QMainWindow):
         self._show_alarms([alarm for alarm in self.alarms.table.rows if alarm.place])
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        self.allocations.editor.grid.finish_typing()
         if self._may_close:
             self.closed.emit()
             return
         event.ignore()
-        self.allocations.editor.grid.finish_typing()
         layout = layout_memory.layout_of(self)
 
         def last_look(desk: Desk) -> Pulse:
@@ -154,6 +156,8 @@ class Window(QMainWindow):
             self.close_anyway()
 
     def _ask_to_close(self, why: str) -> None:
+        if is_asking(self):
+            return
         say = self._look.say
         question = Question(
             self, self._look, say("window.closing"), say("window.close_anyway"), why
