@@ -1,0 +1,48 @@
+import asyncio
+import inspect
+from pathlib import Path
+
+import pytest
+import qasync
+
+from tests.gui.seat import Seat
+
+
+def pytest_collection_modifyitems(items):
+    noise = pytest.mark.qt_log_ignore("^This plugin does not support", extend=True)
+    for item in items:
+        if item.path.is_relative_to(Path(__file__).parent):
+            item.add_marker(noise)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_pyfunc_call(pyfuncitem):
+    """Runs an `async def` test on the window's own event loop."""
+    if not inspect.iscoroutinefunction(pyfuncitem.obj):
+        return None
+    names = inspect.signature(pyfuncitem.obj).parameters
+    test = pyfuncitem.obj(**{name: pyfuncitem.funcargs[name] for name in names})
+    pyfuncitem.funcargs["loop"].run_until_complete(test)
+    return True
+
+
+@pytest.fixture
+def loop(qapp):
+    qapp.setQuitOnLastWindowClosed(False)
+    with qasync.QEventLoop(qapp) as loop:
+        asyncio.set_event_loop(loop)
+        yield loop
+    asyncio.set_event_loop(None)
+
+
+@pytest.fixture
+def language():
+    return "pt"
+
+
+@pytest.fixture
+def seat(qapp, loop, tmp_path, language):
+    seat = Seat(qapp, loop, tmp_path / "home", language)
+    loop.run_until_complete(seat.open())
+    yield seat
+    loop.run_until_complete(seat.leave())
