@@ -3,9 +3,9 @@
 Run with `python -m tests.benchmarks.fair_price`. It prints the tables of docs/fair-price.md.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from decimal import Decimal
-from itertools import product
+from itertools import islice, product
 from random import Random
 from statistics import median
 from time import process_time
@@ -16,8 +16,8 @@ from tests.fair_price.lots import TICK, make_lot
 from workstation.fair_price.assign import Fill, Piece, assign, fill_in_order, worst_deviation
 
 SIZES = [(5, 2), (12, 4), (50, 10), (300, 40), (2000, 200)]
-SMALL_SIZES = [(5, 2), (8, 3), (12, 4)]
-SEEDS = range(3)
+SMALL_SIZES = [(5, 2), (8, 3), (12, 4), (20, 6)]
+SEEDS = range(5)
 
 
 class Result(NamedTuple):
@@ -28,18 +28,15 @@ class Result(NamedTuple):
 
 
 def pro_rata(fills, wants, unit):
-    """Each fill is shared in proportion to what the wants still lack, by largest remainder."""
+    """Each want's units are spaced evenly through the lot, so it gets its part of every fill."""
     needs = [want.quantity // unit for want in wants]
-    pieces = []
-    for index, fill in enumerate(fills):
-        units, total = fill.quantity // unit, sum(needs)
-        counts = [units * need // total for need in needs]
-        by_remainder = sorted(range(len(needs)), key=lambda row: -(units * needs[row] % total))
-        for row in by_remainder[: units - sum(counts)]:
-            counts[row] += 1
-        needs = [need - count for need, count in zip(needs, counts, strict=True)]
-        pieces += [Piece(index, row, count * unit) for row, count in enumerate(counts) if count]
-    return pieces
+    turns = sorted(((n + 0.5) / need, row) for row, need in enumerate(needs) for n in range(need))
+    rows = (row for _, row in turns)
+    return [
+        Piece(index, row, count * unit)
+        for index, fill in enumerate(fills)
+        for row, count in Counter(islice(rows, fill.quantity // unit)).items()
+    ]
 
 
 METHODS = {

@@ -111,3 +111,11 @@ def test_small_lots_are_as_fair_as_the_exact_solver_makes_them(seed, targets):
     assert proved
     ours = assign(fills, wants, 100)
     assert worst_deviation(fills, wants, ours) == worst_deviation(fills, wants, best)
+
+
+def test_forty_equal_accounts_end_within_a_twentieth_of_a_tick_inside_the_limit():
+    fills, _ = make_lot(1, 300, 40, 100, drift=True)
+    wants = [Want(sum(fill.quantity for fill in fills) // 4000 * 100)] * 40
+    pieces = assign(fills, wants, 100)
+    assert len(pieces) <= 380
+    assert worst_deviation(fills, wants, pieces) < Fraction("0.0005")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from math import lcm
+from operator import attrgetter
 
 from workstation.fair_price.aims import reachable_aims
 from workstation.fair_price.book import Book
@@ -17,6 +18,9 @@ from workstation.fair_price.search import improve
 # How far a draft may stray from neighbouring prices. Straying rounds better, but can take
 # shares that another want's target needs, so both are tried.
 _REACHES = (0, 6)
+_MOST_EXTRA_ROUNDS = 2
+# One exchange adds at most two pieces, and a way out of a dead end takes a few exchanges.
+_ENOUGH_SPARE = 4
 
 
 @dataclass(frozen=True)
@@ -56,13 +60,27 @@ def assign(fills: Sequence[Fill], wants: Sequence[Want], unit: int = 1) -> list[
     lot, levels = _as_lot(fills, [wants[index] for index in served], unit)
     aims, rest_yields = reachable_aims(lot)
     drafts = [Book(lot, *draft(lot, aims, reach), rest_yields) for reach in _REACHES]
-    book = min(drafts, key=Book.score)
-    if len(lot.needs) > 1:
-        book = improve(book)
-    pieces = sorted(
-        _cut(fills, levels, dict(zip(served, book.holdings, strict=False)), unit),
-        key=lambda piece: (piece.fill, piece.want),
-    )
+
+    def cut(book: Book) -> list[Piece]:
+        holdings = dict(zip(served, book.holdings, strict=False))
+        return sorted(_cut(fills, levels, holdings, unit), key=attrgetter("fill", "want"))
+
+    book = improve(min(drafts, key=Book.score))
+    pieces, limit = cut(book), len(fills) + 2 * len(served)
+    # The search counts pieces as if every shared level cut a fill. Where whole fills happened
+    # to fit, it gets the pieces saved to spend.
+    for _ in range(_MOST_EXTRA_ROUNDS):
+        saved = limit - len(pieces) - book.spare
+        if saved <= 0 or book.spare > _ENOUGH_SPARE:
+            break
+        trial = book.fork()
+        trial.spare += saved
+        trial = improve(trial)
+        trial_pieces = cut(trial)
+        if len(trial_pieces) > limit or trial.score()[0] >= book.score()[0]:
+            break
+        book, pieces = trial, trial_pieces
+
     in_order = fill_in_order(fills, wants)
     if worst_deviation(fills, wants, in_order) < worst_deviation(fills, wants, pieces):
         return in_order

@@ -15,6 +15,8 @@ _PARTNERS_ONCE_FOUND = 12
 
 def improve(book: Book) -> Book:
     """A book that scores no worse. The one passed in is used up."""
+    if len(book.holdings) < 2:
+        return book
     size = len(book.lot.prices) + len(book.lot.needs)
     search = _Search(min(_MOST_WORK, _WORK_PER_LEVEL_AND_WANT * size))
     search.descend(book)
