@@ -5,6 +5,8 @@ from typing import Any, TypeVar
 
 import msgspec
 
+from workstation.business.accounts import AccountBook
+from workstation.business.lots.book import LotBook, lot_key_of
 from workstation.business.rows import (
     Flag,
     FlagKind,
@@ -22,10 +24,12 @@ TABLES = (
     "CREATE TABLE home (name TEXT PRIMARY KEY, data BLOB NOT NULL)",
     """CREATE TABLE positions (story TEXT, allocation_id TEXT, account TEXT, place TEXT NOT NULL,
         state TEXT NOT NULL, ours INTEGER NOT NULL, trade_id TEXT NOT NULL,
-        security_id TEXT NOT NULL, data BLOB NOT NULL,
+        security_id TEXT NOT NULL, trade_date TEXT NOT NULL, side TEXT NOT NULL, price TEXT,
+        quantity TEXT NOT NULL, reserved TEXT NOT NULL, data BLOB NOT NULL,
         PRIMARY KEY (story, allocation_id, account)) WITHOUT ROWID""",
     "CREATE INDEX positions_in_order ON positions (place)",
     "CREATE INDEX positions_by_trade ON positions (trade_id)",
+    "CREATE INDEX positions_by_lot ON positions (trade_date, security_id, side, account)",
     "CREATE INDEX positions_in_doubt ON positions (state) WHERE state = 'unconfirmed'",
     """CREATE TABLE questions (story TEXT, allocation_id TEXT, kind TEXT, data BLOB NOT NULL,
         PRIMARY KEY (story, allocation_id, kind)) WITHOUT ROWID""",
@@ -47,6 +51,8 @@ _encode = msgspec.msgpack.Encoder().encode
 class Books:
     def __init__(self, db: Database) -> None:
         self._db = db
+        self.accounts = AccountBook(db)
+        self.lots = LotBook(db)
         self._terms: tuple[bytes, Terms] | None = None
 
     def recorded_terms(self) -> Terms | None:
@@ -64,6 +70,9 @@ class Books:
 
     def is_training(self) -> bool:
         return self._rows(bool, "home WHERE name = 'training'") == [True]
+
+    def accounts_revision(self) -> int:
+        return next(iter(self._rows(int, "home WHERE name = 'accounts'")), 0)
 
     def set(self, name: str, value: object) -> None:
         self._db.execute("INSERT OR REPLACE INTO home VALUES (?, ?)", (name, _encode(value)))
@@ -153,10 +162,9 @@ class Books:
 
     def write(self, story: str, standing: Standing) -> None:
         self.forget(story)
-        for p in standing.positions:
-            state, trade = (p.state, p.state.is_ours), (p.trade.trade_id, p.trade.security_id)
-            row = story, p.allocation_id, p.account, place_of(p), *state, *trade, _encode(p)
-            self._db.execute("INSERT INTO positions VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
+        for position in standing.positions:
+            row = story, *_position_row(position)
+            self._db.execute(f"INSERT INTO positions VALUES (?{', ?' * (len(row) - 1)})", row)
         for q in standing.questions:
             asked = story, q.allocation_id, q.kind, _encode(q)
             self._db.execute("INSERT INTO questions VALUES (?, ?, ?, ?)", asked)
@@ -188,6 +196,17 @@ def place_of(position: Position) -> str:
     height = max(0, 99 - position.depth)
     ids = f"{position.origin_id} {height:02d} {position.allocation_id} {position.account}"
     return f"{trade.trade_date:%Y%m%d}{time} {ids}"
+
+
+def _position_row(position: Position) -> tuple[object, ...]:
+    trade, lot = position.trade, lot_key_of(position)
+    return (
+        *(position.allocation_id, position.account, place_of(position)),
+        *(position.state, position.state.is_ours),
+        *(trade.trade_id, trade.security_id, str(lot.trade_date), lot.side),
+        None if trade.price is None else str(trade.price),
+        *(str(position.quantity), str(position.reserved), _encode(position)),
+    )
 
 
 def _position_filter(words: list[str], only_ours: bool) -> tuple[str, list[str]]:

@@ -9,7 +9,7 @@ from workstation.business.allocation import rules as allocation_rules
 from workstation.business.books import Books
 from workstation.business.events import Action
 from workstation.business.give_up import rules as give_up_rules
-from workstation.business.rows import ANSWERED_BY, Outcome, PositionState
+from workstation.business.rows import ANSWERED_BY, LegResult, Outcome, PositionState
 from workstation.business.trade import Trade
 from workstation.journal.outbox import Outbox, Step
 from workstation.phrases import phrase
@@ -124,3 +124,12 @@ def _queued_problems(event: events.MessageQueued, now: datetime, books: Books) -
     else:
         total = sum((leg.quantity for leg in event.legs), Decimal(0))
         yield from allocation_rules.move_problems(position, total)
+        corrected = {leg.replaces for leg in event.legs if leg.replaces}
+        if corrected and not corrected <= _correctable(books.legs_in_story(allocation_id)):
+            yield Problem(phrase("rules.changed_meanwhile", id=allocation_id))
+
+
+def _correctable(results: list[LegResult]) -> set[str]:
+    """A refused leg is sent again once. If that is refused too, it is the one to correct."""
+    failed = {each.leg.id for each in results if each.outcome in (Outcome.REFUSED, Outcome.DROPPED)}
+    return failed - {each.leg.replaces for each in results}

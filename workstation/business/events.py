@@ -7,6 +7,7 @@ from enum import StrEnum
 import msgspec
 from msgspec import Struct
 
+from workstation.business.lots.shares import Share
 from workstation.business.terms import Terms
 from workstation.business.trade import Custody, Value
 from workstation.journal.records import Record
@@ -113,6 +114,8 @@ class RequestLeg(Value, frozen=True, kw_only=True):
     quantity: Decimal
     to_account: str | None = None
     custody: Custody = Custody()
+    replaces: str | None = None
+    """The refused leg that this one corrects."""
 
 
 class MessageQueued(Event, frozen=True, kw_only=True):
@@ -128,6 +131,9 @@ class MessageQueued(Event, frozen=True, kw_only=True):
     """The time of the B3 message that this one answers, since a question can be asked again."""
     off_hour: OffHour | None = None
     note: str | None = None
+    overruled_clock: bool = False
+    lot_send: str | None = None
+    """Shared by the messages that split one lot."""
 
 
 class SendEvent(Event, frozen=True, kw_only=True):
@@ -187,6 +193,18 @@ class FlagsAcknowledged(Event, frozen=True, kw_only=True):
     records: tuple[str, ...]
 
 
+class AccountsImported(Event, frozen=True, kw_only=True):
+    """Replaces the account book. Its bytes are a JSON array of accounts."""
+
+    name: str
+
+
+class TemplateSaved(Event, frozen=True, kw_only=True):
+    name: str
+    shares: tuple[Share, ...]
+    """Empty to remove it."""
+
+
 KINDS: dict[str, type[Event]] = {
     "home_created": HomeCreated,
     "terms_changed": TermsChanged,
@@ -207,6 +225,8 @@ KINDS: dict[str, type[Event]] = {
     "account_typed": AccountTyped,
     "position_adopted": PositionAdopted,
     "flags_acknowledged": FlagsAcknowledged,
+    "accounts_imported": AccountsImported,
+    "template_saved": TemplateSaved,
 }
 KIND_OF = {shape: kind for kind, shape in KINDS.items()}
 

@@ -127,6 +127,7 @@ class Leg(Fact, frozen=True, kw_only=True):
     approve: bool | None = None
     asked_at: datetime | None = None
     off_hour: OffHour | None = None
+    replaces: str | None = None
     returns_if_rejected: bool = False
     """Whether a give-up that this leg starts goes back to `account` when it fails."""
 

@@ -1,10 +1,13 @@
 """Folds records into the projections. The same records always give the same tables."""
 
-from workstation.business import books, decisions, events, stories
+import msgspec
+
+from workstation.business import accounts, books, decisions, events, stories
 from workstation.business.arrivals import Arrivals
 from workstation.business.books import Books
 from workstation.business.events import Event
 from workstation.business.facts import Adoption, AnyFact, Leg, TypedAccount
+from workstation.business.lots import book as lot_book
 from workstation.business.settling import Settler
 from workstation.journal import outbox, projections, search
 from workstation.journal.database import Database
@@ -15,10 +18,17 @@ from workstation.phrases import phrase
 from workstation.problems import Refused
 from workstation.wire.reader import Parsed
 
-VERSION = 2
+VERSION = 3
 """Raise it when a projection's shape or meaning changes; homes are then folded again on opening."""
 
-_TABLES = (*search.TABLES, *outbox.TABLES, *stories.TABLES, *books.TABLES)
+_TABLES = (
+    *search.TABLES,
+    *outbox.TABLES,
+    *stories.TABLES,
+    *books.TABLES,
+    *accounts.TABLES,
+    *lot_book.TABLES,
+)
 
 
 class Fold:
@@ -77,6 +87,12 @@ class Fold:
                     change=event.quantity - event.was,
                 )
                 self._settler.add([adoption], record.time)
+            case events.AccountsImported():
+                data = self._journal.contents.read(record.digest or b"")
+                self._books.accounts.replace(msgspec.json.decode(data, type=list[accounts.Account]))
+                self._books.set("accounts", record.seq)
+            case events.TemplateSaved():
+                self._books.lots.set_template(event.name, event.shares)
             case events.FlagsAcknowledged():
                 for record_id in event.records:
                     seq = self._journal.record_by_id(bytes.fromhex(record_id)).seq
@@ -93,6 +109,8 @@ class Fold:
     def _queue(self, event: events.MessageQueued, record: Record, parsed: Parsed | None) -> None:
         decisions.check_queued(event, record.instant, self._books, self._outbox)
         self._outbox.add(record.seq, event.message_id, event.allocation_id, record.time)
+        if event.lot_send:
+            self._books.lots.add_message(event.lot_send, record.seq, event.message_id)
         returns = self._books.terms().assumed.rejected_give_up == "previous_account"
         legs: list[AnyFact] = [
             Leg(
@@ -109,6 +127,7 @@ class Fold:
                 approve=event.approve,
                 asked_at=event.asked_at,
                 off_hour=event.off_hour,
+                replaces=leg.replaces,
                 returns_if_rejected=returns,
             )
             for leg in event.legs

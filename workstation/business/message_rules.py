@@ -20,6 +20,8 @@ def rule_problems(message: Message, size: int) -> list[Problem]:
             return list(_quantity(message.body, "Qty/Unit"))
         case "bvmf.016":
             return list(_answer(message.body))
+        case "bvmf.018":
+            return list(_report_request(message.body))
         case _:
             return []
 
@@ -39,6 +41,19 @@ def _quantity(block: Block, path: str) -> Iterator[Problem]:
     quantity: Decimal | None = block.maybe(block.number, path)
     if quantity is not None and (fault := quantity_fault(quantity)):
         yield Problem(fault, path)
+
+
+def _report_request(body: Block) -> Iterator[Problem]:
+    """R1, one type a message, is the schema's to check."""
+    kind = body.maybe(body.number, "RptTpInf/RptTp")
+    if kind is None:
+        return
+    if kind not in (1, 2, 3, 4):
+        yield Problem(phrase("rules.r4_report_type", value=str(kind)), "RptTpInf/RptTp")
+    if kind != 4 and body.all("AllcnInf/SctyAcctTp"):
+        yield Problem(phrase("rules.r2_account_type", value=str(kind)), "AllcnInf/SctyAcctTp")
+    if kind not in (1, 2) and body.all("GvUpSts"):
+        yield Problem(phrase("rules.r3_give_up_status", value=str(kind)), "GvUpSts")
 
 
 def _answer(body: Block) -> Iterator[Problem]:

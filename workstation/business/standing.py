@@ -176,12 +176,11 @@ def _flags(
 
 
 def _is_followed_up(leg: Leg, results: list[LegResult], questions: list[Question]) -> bool:
-    """A reopened question has its own alarm, and a later answer has taken this one's place."""
-    return not leg.action.moves_quantity and (
-        any(_answers(leg, question) for question in questions)
-        or any(
-            (other.leg.action, other.leg.allocation_id) == (leg.action, leg.allocation_id)
-            and other.leg.seq > leg.seq
-            for other in results
-        )
+    """A reopened question has its own alarm, and a later request has taken this one's place."""
+    if leg.action.moves_quantity:
+        return any(other.leg.replaces == leg.id for other in results)
+    return any(_answers(leg, question) for question in questions) or any(
+        (other.leg.action, other.leg.allocation_id) == (leg.action, leg.allocation_id)
+        and other.leg.seq > leg.seq
+        for other in results
     )

@@ -1,12 +1,13 @@
 """The settings that the fold depends on. They reach it as a record, never from a file."""
 
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from enum import StrEnum
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
 from workstation.business.trade import Trade
+from workstation.business.trading_days import trading_days_after
 from workstation.phrases import BRASILIA
 
 PARTY_PATTERN = r"^[0-9]{1,2}-[0-9]{1,8}\Z"
@@ -22,6 +23,9 @@ class Window(StrEnum):
     ANSWER_CUSTODY_DIRECTION = "answer_custody_direction"
 
 
+_OF_THE_TRADE = (Window.GIVE_UP, Window.ALLOCATE)
+
+
 class Setting(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
     pass
 
@@ -34,10 +38,14 @@ class Limit(Setting, frozen=True):
     until: time | None = None
     segment: int | None = None
     market: int | None = None
+    trading_days: Annotated[int, Meta(ge=0, le=30)] = 0
 
     def __post_init__(self) -> None:
         if (self.minutes is None) == (self.until is None):
             raise ValueError("Give either `minutes` or `until`")
+        # The fold reads the other windows, and must not depend on a library's calendar.
+        if self.trading_days and not (self.until and self.window in _OF_THE_TRADE):
+            raise ValueError("`trading_days` is misplaced")
 
     def covers(self, trade: Trade) -> bool:
         pairs = (self.segment, trade.segment), (self.market, trade.market)
@@ -67,6 +75,13 @@ class Assumed(Setting, frozen=True):
     rejected_give_up: Literal["linked_account", "previous_account"] = "linked_account"
 
 
+class Calendar(Setting, frozen=True):
+    """Where B3's days differ from the `holidays` library's."""
+
+    closed: tuple[date, ...] = ()
+    open: tuple[date, ...] = ()
+
+
 class Terms(Setting, frozen=True):
     participant: PartyId
     custodian: PartyId | None = None
@@ -74,6 +89,7 @@ class Terms(Setting, frozen=True):
     lending: Lending = Lending()
     codes: Codes = Codes()
     assumed: Assumed = Assumed()
+    calendar: Calendar = Calendar()
 
     def is_ours(self, party: str | None) -> bool:
         return party is not None and _bare(party) in (
@@ -84,9 +100,15 @@ class Terms(Setting, frozen=True):
     def deadline(self, window: Window, trade: Trade, start: datetime | None) -> datetime | None:
         """By the most specific limit, and the last of equals. None when no limit is known."""
         limits = [each for each in self.limits if each.window is window and each.covers(trade)]
-        if not limits or start is None:
+        if not limits:
             return None
         limit = max(reversed(limits), key=lambda x: (x.market is not None, x.segment is not None))
+        if limit.until is not None and window in _OF_THE_TRADE:
+            days = self.calendar.closed, self.calendar.open
+            last_day = trading_days_after(trade.trade_date, limit.trading_days, *days)
+            return datetime.combine(last_day, limit.until, BRASILIA)
+        if start is None:
+            return None
         if limit.until is not None:
             return datetime.combine(start.astimezone(BRASILIA).date(), limit.until, BRASILIA)
         return start + timedelta(minutes=limit.minutes or 0)

@@ -6,7 +6,14 @@ from pathlib import Path
 
 import click
 
-from workstation.cli.context import off_hour, off_hour_options, open_desk, report_queued
+from workstation.cli.context import (
+    SHEET,
+    entry_options,
+    off_hour,
+    off_hour_options,
+    open_desk,
+    report_queued,
+)
 from workstation.cli.output import Row, emit
 from workstation.service import Allocation, Refused, parse_quantity, read_legs
 
@@ -31,14 +38,13 @@ def allocations(words: tuple[str, ...], everything: bool) -> None:
     "--legs",
     "file",
     required=True,
-    type=click.Path(path_type=Path, readable=False),
+    type=SHEET,
     metavar="FILE",
     help="CSV or Excel: account, quantity, and optionally custodian, custody_account, sub_account.",
 )
 @off_hour_options
 @_ACCOUNT
-@click.option("--note", help="Free text that stays in the journal.")
-@click.option("--dry-run", is_flag=True, help="Check everything and queue nothing.")
+@entry_options
 def allocate(
     allocation_id: str,
     file: Path,
@@ -46,15 +52,24 @@ def allocate(
     delay_party: int | None,
     account: str | None,
     note: str | None,
+    overrule_clock: bool,
+    default_custody: bool,
     dry_run: bool,
 ) -> None:
     """Queue the 013s that move quantity to other accounts."""
     codes = off_hour(off_hour_reason, delay_party)
     with open_desk() as desk:
-        sheet = read_legs(file)
+        sheet = read_legs(file, desk.allocations.get(allocation_id, account).ticker)
+        legs = desk.accounts.with_default_custody(sheet.legs) if default_custody else sheet.legs
         try:
             queued = desk.allocations.allocate(
-                allocation_id, sheet.legs, codes, account=account, note=note, dry_run=dry_run
+                allocation_id,
+                legs,
+                codes,
+                account=account,
+                note=note,
+                overrule_clock=overrule_clock,
+                dry_run=dry_run,
             )
         except Refused as refusal:
             raise Refused(*map(sheet.placed, refusal.problems)) from refusal

@@ -2,7 +2,7 @@
 
 import click
 
-from workstation.cli.context import off_hour, off_hour_options, open_desk, report_queued
+from workstation.cli.context import DRY_RUN, off_hour, off_hour_options, open_desk, report_queued
 from workstation.cli.output import Row, emit
 from workstation.service import ItemKey, PendingItem, QuestionKind
 
@@ -12,7 +12,6 @@ _KIND = click.option(
     type=click.Choice([str(kind) for kind in QuestionKind]),
     help="Which item, where one id has several.",
 )
-_DRY_RUN = click.option("--dry-run", is_flag=True, help="Check everything and queue nothing.")
 
 
 @click.command()
@@ -49,7 +48,7 @@ def pending() -> None:
 @click.command()
 @_IDS
 @_KIND
-@_DRY_RUN
+@DRY_RUN
 def approve(ids: tuple[str, ...], kind: str | None, dry_run: bool) -> None:
     """Queue an approval of each item, or of none if one cannot be approved."""
     with open_desk() as desk:
@@ -60,7 +59,7 @@ def approve(ids: tuple[str, ...], kind: str | None, dry_run: bool) -> None:
 @_IDS
 @off_hour_options
 @_KIND
-@_DRY_RUN
+@DRY_RUN
 def reject(
     ids: tuple[str, ...],
     off_hour_reason: int | None,

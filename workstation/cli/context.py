@@ -10,6 +10,9 @@ import click
 from workstation.cli.output import F, emit, warn
 from workstation.service import Desk, OffHour, Queued, default_home
 
+SHEET = click.Path(path_type=Path, readable=False)
+DRY_RUN = click.option("--dry-run", is_flag=True, help="Check everything and change nothing.")
+
 
 def given_home() -> Path | None:
     home: Path | None = click.get_current_context().find_root().params["home"]
@@ -51,6 +54,27 @@ def off_hour_options(command: F) -> F:
             metavar="N",
             help="1 our system, 2 client's error, 3 our error, 4 B3's system, 5 same owner.",
         ),
+    ]
+    for option in options:
+        command = option(command)
+    return command
+
+
+def entry_options(command: F) -> F:
+    """What any allocation may say besides its legs."""
+    options: list[Callable[[F], F]] = [
+        DRY_RUN,
+        click.option(
+            "--default-custody/--no-default-custody",
+            default=True,
+            help="Whether a leg with no custodian takes its account's from the account book.",
+        ),
+        click.option(
+            "--overrule-clock",
+            is_flag=True,
+            help="Send every leg with the off-hour codes given, or none, whatever the limits say.",
+        ),
+        click.option("--note", help="Free text that stays in the journal."),
     ]
     for option in options:
         command = option(command)

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import click
 
-from workstation.cli import allocations, approvals, home, messages, sends
+from workstation.cli import allocations, approvals, home, lots, messages, sends
 from workstation.cli.context import given_home
 from workstation.cli.context import home as chosen_home
-from workstation.cli.output import emit_nothing_more, json_option, warn
+from workstation.cli.output import emit_nothing_more, export_option, json_option, warn
 from workstation.service import DeskError
 
 
@@ -88,11 +88,25 @@ def demo(context: click.Context, screenshots: Path | None, language: str) -> Non
     context.exit(run_demo(given_home(), screenshots, language))
 
 
-for module in (home, messages, approvals, allocations, sends):
+_LISTS = [
+    "accounts",
+    "alarms",
+    "allocations",
+    "lot-sends",
+    "lots",
+    "outbox",
+    "pending",
+    "search",
+    "templates",
+]
+
+for module in (home, messages, approvals, allocations, lots, sends):
     for command in module.COMMANDS:
         for parameter in command.params:
             if parameter.type is click.STRING and parameter.callback is None:
                 parameter.callback = _decodable
+        if command.name in _LISTS:
+            export_option(command)
         b3ws.add_command(json_option(command))
 
 

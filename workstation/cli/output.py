@@ -5,12 +5,13 @@ import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
 from workstation.phrases import BRASILIA, Phrase
-from workstation.service import Problem
+from workstation.service import Problem, write_table
 
 Row = Mapping[str, Any]
 F = TypeVar("F", bound=Callable[..., Any])
@@ -26,12 +27,26 @@ def json_option(command: F) -> F:
     )(command)
 
 
+def export_option(command: F) -> F:
+    return click.option(
+        "--export",
+        type=click.Path(path_type=Path, readable=False),
+        metavar="FILE",
+        expose_value=False,
+        callback=lambda context, _, path: context.meta.update(export=path),
+        help="Also write the rows to a .csv or .xlsx file for Brazilian Excel.",
+    )(command)
+
+
 def wants_json() -> bool:
     return bool(click.get_current_context().meta.get("json"))
 
 
 def emit(rows: Sequence[Row], columns: Sequence[str], when_empty: str = "") -> None:
     """All keys as JSON, or `columns` as a table."""
+    if path := click.get_current_context().meta.pop("export", None):
+        keys = list(rows[0] if rows else columns)
+        write_table(path, keys, [[_exported(row[key]) for key in keys] for row in rows])
     if wants_json():
         click.get_current_context().meta["emitted"] = True
         click.echo(json.dumps(rows, default=_spelt, indent=1))
@@ -85,6 +100,12 @@ def _spelt(value: object) -> str:
     raise TypeError(value)
 
 
+def _exported(value: object) -> str | Decimal | int | date | None:
+    if value is None or (isinstance(value, Decimal | int | date) and not isinstance(value, bool)):
+        return value
+    return value if isinstance(value, str) else _cell(value)
+
+
 def _cell(value: object) -> str:
     match value:
         case None:
@@ -95,6 +116,8 @@ def _cell(value: object) -> str:
             return f"{value.astimezone(BRASILIA):%Y-%m-%d %H:%M:%S}"
         case Decimal():
             return _spelt(value)
+        case dict():
+            return " ".join(_cell(each) for each in value.values() if each)
         case list() | tuple():
             return "; ".join(map(_cell, value))
     return " ".join(str(value).split())

@@ -1,62 +1,88 @@
 """What a clerk can do, as typed calls. `docs/scripting.md` names the part that is public."""
 
-from workstation.business.allocation.rules import AllocationLeg
+from workstation.business.accounts import Account, AccountKind
+from workstation.business.allocation.leg import AllocationLeg, Destination
 from workstation.business.events import Action, OffHour
+from workstation.business.lots.book import LotKey
+from workstation.business.lots.plan import LotPlan, LotRequest, PlannedAccount, PlannedLeg, solve
+from workstation.business.lots.shares import Share
 from workstation.business.rows import Outcome, PositionState, QuestionKind
 from workstation.business.silence import Silence
 from workstation.business.trade import Custody, Trade
 from workstation.journal.outbox import Step
 from workstation.journal.search import NEWEST, Direction, Query, Standing
 from workstation.problems import DeskError, Problem, Refused, Trouble
+from workstation.service.accounts import BookImported, with_custody_of
 from workstation.service.alarms import Alarm, Place
 from workstation.service.allocations import Allocation, Preview
 from workstation.service.approvals import ItemKey, PendingItem
 from workstation.service.checking import Checked, validate
+from workstation.service.day import Due, Glance, Progress
 from workstation.service.desk import Desk, Overview, Verdict, create_home
 from workstation.service.home import default_home, is_home
 from workstation.service.inbox import Entry, Shown
 from workstation.service.intake import Imported
-from workstation.service.legs import pasted_legs, read_legs
+from workstation.service.legs import pasted_legs, pasted_shares, read_legs, read_shares
+from workstation.service.lot_sends import LotQueued, LotSend, Tally
+from workstation.service.lots import Lot
 from workstation.service.sends import Queued, Send, SentLeg
 from workstation.service.wording import delay_parties, off_hour_reasons
-from workstation.sheets.numbers import parse_quantity
+from workstation.sheets.export import write_table
+from workstation.sheets.numbers import parse_number, parse_percent, parse_quantity
 from workstation.wire.codes import Code
 from workstation.wire.fields import ShownField
 
 __all__ = [
     "NEWEST",
+    "Account",
+    "AccountKind",
     "Action",
     "Alarm",
     "Allocation",
     "AllocationLeg",
+    "BookImported",
     "Checked",
     "Code",
     "Custody",
     "Desk",
     "DeskError",
+    "Destination",
     "Direction",
+    "Due",
     "Entry",
+    "Glance",
     "Imported",
     "ItemKey",
+    "Lot",
+    "LotKey",
+    "LotPlan",
+    "LotQueued",
+    "LotRequest",
+    "LotSend",
     "OffHour",
     "Outcome",
     "Overview",
     "PendingItem",
     "Place",
+    "PlannedAccount",
+    "PlannedLeg",
     "PositionState",
     "Preview",
     "Problem",
+    "Progress",
     "Query",
     "QuestionKind",
     "Queued",
     "Refused",
     "Send",
     "SentLeg",
+    "Share",
     "Shown",
     "ShownField",
     "Silence",
     "Standing",
     "Step",
+    "Tally",
     "Trade",
     "Trouble",
     "Verdict",
@@ -65,8 +91,15 @@ __all__ = [
     "delay_parties",
     "is_home",
     "off_hour_reasons",
+    "parse_number",
+    "parse_percent",
     "parse_quantity",
     "pasted_legs",
+    "pasted_shares",
     "read_legs",
+    "read_shares",
+    "solve",
     "validate",
+    "with_custody_of",
+    "write_table",
 ]

@@ -8,9 +8,11 @@ from enum import StrEnum
 
 from workstation.business import events
 from workstation.business.rows import FlagKind
+from workstation.business.terms import Window
 from workstation.journal.outbox import Attempt, Step
 from workstation.phrases import Phrase, phrase
 from workstation.service.approvals import Approvals, PendingItem
+from workstation.service.lots import Lot, Lots
 from workstation.service.office import Office
 from workstation.service.presence import LinkReport, Presence
 
@@ -24,6 +26,7 @@ class Place(StrEnum):
     SENDS = "sends"
     INBOX = "inbox"
     ALLOCATIONS = "allocations"
+    LOTS = "lots"
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class Alarms:
     def __init__(self, office: Office) -> None:
         self._office = office
         self._presence = Presence(office.home.path)
+        self._lots: tuple[int, list[Lot]] = -1, []
 
     def current(self) -> list[Alarm]:
         """The urgent ones first."""
@@ -55,6 +59,7 @@ class Alarms:
             alarms = [
                 *self._of_answers(Approvals(office).pending(), set(report.uncollected), now),
                 *self._of_sends(report, now),
+                *self._of_lots(now),
                 *self._of_flags(),
             ]
             if unconfirmed := office.books.count_unconfirmed():
@@ -103,6 +108,20 @@ class Alarms:
         for kind, found in groups.items():
             ids = [item.id for item in found]
             yield from _alarm(kind, kind != "cannot_answer", Place.PENDING, ids, ids=ids)
+
+    def _of_lots(self, now: datetime) -> Iterator[Alarm]:
+        office = self._office
+        if not any(limit.window is Window.ALLOCATE for limit in office.books.terms().limits):
+            return
+        revision = office.journal.head()[0]
+        if self._lots[0] != revision:  # The window asks twice a second.
+            self._lots = revision, Lots(office).find()
+        soon = now + timedelta(seconds=office.config.alarms.near_deadline_seconds)
+        due = [
+            lot for lot in self._lots[1] if lot.free and lot.deadline and now < lot.deadline <= soon
+        ]
+        names = [f"{lot.ticker or '?'} {lot.key.account}" for lot in due]
+        yield from _alarm("allocation_deadline_near", True, Place.LOTS, names)
 
     def _of_sends(self, report: LinkReport, now: datetime) -> Iterator[Alarm]:
         outbox, limits = self._office.outbox, self._office.config.alarms

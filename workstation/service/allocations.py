@@ -6,20 +6,21 @@ from datetime import datetime
 from decimal import Decimal
 
 from workstation.business import events, outgoing
-from workstation.business import off_hour as off_hour_rules
 from workstation.business.allocation import drafts, rules
-from workstation.business.allocation.rules import AllocationLeg
+from workstation.business.allocation.leg import AllocationLeg
 from workstation.business.books import place_of
 from workstation.business.events import OffHour
 from workstation.business.give_up.rules import rejection_is_late
-from workstation.business.outgoing import Draft, Drafting
+from workstation.business.lots.book import LotKey, lot_key_of
+from workstation.business.outgoing import Drafting
 from workstation.business.rows import Position, PositionState
+from workstation.business.terms import Window
 from workstation.business.trade import Custody, Trade
-from workstation.journal import drafts as saved_drafts
 from workstation.phrases import Phrase
 from workstation.problems import Problem, Refused
+from workstation.service.instructions import Instructions, Move, Why, leg_warnings
 from workstation.service.office import Office
-from workstation.service.sends import Queued, Sends, SentLeg, sent_leg
+from workstation.service.sends import Queued, SentLeg, queue, sent_leg
 from workstation.wire.fields import indented
 
 
@@ -49,6 +50,9 @@ class Allocation:
     can_reject: bool
     """Whether it is an approved give-up to us."""
     rejection_is_late: bool | None
+    allocate_by: datetime | None
+    """After it an allocation is off-hour. None when no limit is set."""
+    lot: LotKey
     place: str
     """Its key in the order of `Allocations.find`."""
 
@@ -108,14 +112,20 @@ class Allocations:
         off_hour: OffHour | None = None,
         *,
         account: str | None = None,
+        overrule_clock: bool = False,
     ) -> Preview:
         """What `allocate` would send, or every reason why it would not."""
-        warnings = _warnings(legs, off_hour)
-        try:
-            written = self._instructions(allocation_id, legs, off_hour, account, None)
-        except Refused as refusal:
-            return Preview(refusal.problems, warnings, ())
-        return Preview((), warnings, tuple(indented(data) for _, data in written))
+        with self._office.drafting() as drafting:
+            try:
+                position = rules.find_position(drafting.books, allocation_id, account)
+            except Refused as refusal:
+                return Preview(refusal.problems, (), ())
+            made = _instructions(position, legs, Why(off_hour, None, overrule_clock), drafting)
+            try:
+                written = made.write(self._office)
+            except Refused as refusal:
+                return Preview(refusal.problems, made.warnings, ())
+        return Preview((), made.warnings, tuple(indented(data) for _, data in written))
 
     def allocate(
         self,
@@ -125,18 +135,20 @@ class Allocations:
         *,
         account: str | None = None,
         note: str | None = None,
+        overrule_clock: bool = False,
         draft: str | None = None,
         dry_run: bool = False,
     ) -> Queued:
         """Queues as many 013s as the legs need, or none.
 
-        The saved `draft` goes in the same commit, so a crash cannot offer it to be sent again.
+        Legs that are late by the configured limits need `off_hour`, and only they carry it. With
+        `overrule_clock`, or none late, it goes on every leg.
         """
-        written = self._instructions(allocation_id, legs, off_hour, account, note)
-        with self._office.journal.writing(keep=not dry_run):
-            if draft:
-                saved_drafts.save(self._office.journal, draft, None)
-            return Queued(self._queue(written, dry_run).sends, _warnings(legs, off_hour))
+        with self._office.drafting() as drafting:
+            position = rules.find_position(drafting.books, allocation_id, account)
+            made = _instructions(position, legs, Why(off_hour, note, overrule_clock), drafting)
+            written = made.write(self._office)
+        return queue(self._office, written, made.warnings, draft=draft, dry_run=dry_run)
 
     def deallocate(
         self, allocation_id: str, quantity: Decimal | None = None, *, account: str | None = None
@@ -152,7 +164,7 @@ class Allocations:
                 raise Refused(*problems)
             draft = drafts.removal(position, quantity, drafting)
             written = [(draft, self._office.written(draft))]
-        return self._queue(written, dry_run=False)
+        return queue(self._office, written)
 
     def type_account(self, allocation_id: str, account: str) -> None:
         """Journals the account that holds a quantity, where B3 named none."""
@@ -186,35 +198,6 @@ class Allocations:
             )
             self._office.record(event)
 
-    def _instructions(
-        self,
-        allocation_id: str,
-        legs: Sequence[AllocationLeg],
-        off_hour: OffHour | None,
-        account: str | None,
-        note: str | None,
-    ) -> list[tuple[Draft, bytes]]:
-        with self._office.drafting() as drafting:
-            position = rules.find_position(drafting.books, allocation_id, account)
-            _check(position, legs, off_hour, drafting)
-            written: list[tuple[Draft, bytes]] = []
-            size = rules.LEGS_PER_MESSAGE
-            while legs:
-                draft = drafts.allocation(position, legs[:size], off_hour, note, drafting)
-                data = self._office.written(draft)
-                if len(data) > rules.MESSAGE_BYTES and size > 1:  # F6
-                    size = max(1, len(legs[:size]) * rules.MESSAGE_BYTES // len(data) - 1)
-                    continue
-                written.append((draft, data))
-                legs = legs[size:]
-        return written
-
-    def _queue(self, written: list[tuple[Draft, bytes]], dry_run: bool) -> Queued:
-        with self._office.journal.writing(keep=not dry_run):
-            self._office.queue(written)
-            sends = Sends(self._office)
-            return Queued(tuple(sends.get(draft.decision.message_id) for draft, _ in written))
-
     def _allocation(self, position: Position, now: datetime) -> Allocation:
         books = self._office.books
         terms, ticker = books.terms(), books.ticker(position.trade)
@@ -238,24 +221,16 @@ class Allocations:
             can_type_account=not position.account or position.account_typed,
             can_reject=position.take_up is not None and position.state.is_movable,
             rejection_is_late=rejection_is_late(position, terms, now) if position.take_up else None,
+            allocate_by=terms.deadline(Window.ALLOCATE, position.trade, position.trade.traded_at),
+            lot=lot_key_of(position),
             place=place_of(position),
         )
 
 
-def _check(
-    position: Position, legs: Sequence[AllocationLeg], off_hour: OffHour | None, drafting: Drafting
-) -> None:
-    counted = (leg.quantity for leg in legs if not rules.quantity_fault(leg.quantity))
-    lacks = outgoing.lacking(position.trade, drafting.books.ticker(position.trade), drafting.terms)
-    problems = [
-        *rules.move_problems(position, sum(counted, Decimal(0))),
-        *map(Problem, lacks),
-        *rules.leg_problems(legs, position),
-        *off_hour_rules.problems_with(off_hour),
-    ]
-    if problems:
-        raise Refused(*problems)
-
-
-def _warnings(legs: Sequence[AllocationLeg], off_hour: OffHour | None) -> tuple[Problem, ...]:
-    return *rules.leg_warnings(legs), *map(Problem, off_hour_rules.unlisted_codes(off_hour))
+def _instructions(
+    position: Position, legs: Sequence[AllocationLeg], why: Why, drafting: Drafting
+) -> Instructions:
+    problems = rules.leg_problems(legs, position.account)
+    warnings = leg_warnings(legs, position.account, drafting.books)
+    moves = [Move(position, leg) for leg in legs]
+    return Instructions(moves, why, drafting, list(problems), warnings)

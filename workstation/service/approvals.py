@@ -19,7 +19,7 @@ from workstation.journal.outbox import Step
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem, Refused
 from workstation.service.office import Office
-from workstation.service.sends import Queued, Sends
+from workstation.service.sends import Queued, queue
 from workstation.service.wording import status_words
 
 
@@ -120,10 +120,7 @@ class Approvals:
         if problems:
             raise Refused(*problems)
         warnings = tuple(Problem(what) for draft, _ in written for what in draft.warnings)
-        with office.journal.writing(keep=not dry_run):
-            office.queue(written)
-            sends = tuple(Sends(office).get(draft.decision.message_id) for draft, _ in written)
-        return Queued(sends, warnings)
+        return queue(office, written, warnings, dry_run=dry_run)
 
     def _item(self, question: Question) -> PendingItem:
         books, answer = self._office.books, question.answer

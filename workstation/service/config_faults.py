@@ -42,6 +42,8 @@ def of_setting(error: msgspec.ValidationError, shape: type, text: str, path: Pat
         what = phrase("home.setting_missing", setting=_name([*steps, found[1]]))
     elif cause.startswith("Give either"):
         what = phrase("home.minutes_or_until")
+    elif cause.startswith("`trading_days`"):
+        what = phrase("home.trading_days_misplaced")
     else:
         return of_value(steps, shape, text, path)
     return _refusal(path, _line_of(steps, text), what, _name(steps))
@@ -108,6 +110,10 @@ def _expected(kind: inspect.Type) -> Phrase:
             return phrase("home.expect_seconds", most=str(most))
         case inspect.TimeType():
             return phrase("home.expect_time")
+        case inspect.DateType():
+            return phrase("home.expect_date")
+        case inspect.VarTupleType(item_type=inspect.DateType()):
+            return phrase("home.expect_dates")
         case inspect.EnumType(cls=choices):
             return phrase("home.expect_choice", choices=[f'"{each.value}"' for each in choices])
         case inspect.LiteralType(values=values):

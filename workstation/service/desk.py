@@ -15,13 +15,17 @@ from workstation.journal.outbox import Step
 from workstation.journal.search import NEWEST, Direction, Query
 from workstation.phrases import Language, Phrase, phrase
 from workstation.problems import Refused, Trouble
+from workstation.service.accounts import Accounts
 from workstation.service.alarms import Alarms
 from workstation.service.allocations import Allocations
 from workstation.service.approvals import Approvals
 from workstation.service.config import changed_config, parse_config, write_config
+from workstation.service.day import Day
 from workstation.service.dispatch import Dispatch
 from workstation.service.home import Home
 from workstation.service.inbox import Inbox
+from workstation.service.lot_sends import LotSends
+from workstation.service.lots import Lots
 from workstation.service.office import Clock, Office, system_clock
 from workstation.service.sends import Sends
 
@@ -67,6 +71,10 @@ class Desk:
         self.inbox = Inbox(office)
         self.approvals = Approvals(office)
         self.allocations = Allocations(office)
+        self.accounts = Accounts(office)
+        self.lots = Lots(office)
+        self.lot_sends = LotSends(office)
+        self.day = Day(office)
         self.sends = Sends(office)
         self.alarms = Alarms(office)
         self.dispatch = Dispatch(office)

@@ -1,13 +1,16 @@
 """Our messages, each with its step and B3's answer to every leg."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
 from workstation.business import events
 from workstation.business.events import Action, OffHour
+from workstation.business.outgoing import Draft
 from workstation.business.rows import LegResult, Outcome
 from workstation.business.trade import Custody
+from workstation.journal import drafts as saved_drafts
 from workstation.journal.outbox import Attempt, Step
 from workstation.journal.search import NEWEST
 from workstation.phrases import Phrase, phrase
@@ -35,6 +38,7 @@ class SentLeg:
     new_id: str | None
     request_seq: int
     answer_seq: int | None
+    replaces: str | None
 
 
 @dataclass(frozen=True)
@@ -114,6 +118,23 @@ class Sends:
         )
 
 
+def queue(
+    office: Office,
+    written: Sequence[tuple[Draft, bytes]],
+    warnings: Sequence[Problem] = (),
+    *,
+    draft: str | None = None,
+    dry_run: bool = False,
+) -> Queued:
+    """The saved `draft` goes in the same commit, so a crash cannot offer it to be sent again."""
+    with office.journal.writing(keep=not dry_run):
+        if draft:
+            saved_drafts.save(office.journal, draft, None)
+        office.queue(written)
+        sends = tuple(Sends(office).get(each.decision.message_id) for each, _ in written)
+    return Queued(sends, tuple(warnings))
+
+
 def sent_leg(result: LegResult, attempt: Attempt) -> SentLeg:
     leg = result.leg
     return SentLeg(
@@ -132,4 +153,5 @@ def sent_leg(result: LegResult, attempt: Attempt) -> SentLeg:
         new_id=result.new_id,
         request_seq=leg.seq,
         answer_seq=result.seq,
+        replaces=leg.replaces,
     )

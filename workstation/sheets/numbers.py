@@ -1,7 +1,7 @@
 """Numbers as people write them, with a comma or a dot as the decimal mark."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 
 from workstation.phrases import phrase
@@ -25,8 +25,21 @@ _BY_DECIMAL_MARK = {
 
 def parse_quantity(text: str) -> Decimal:
     """The whole number above zero in one typed cell. Raises `Refused` for anything else."""
+    return _typed(lambda cell: quantity(cell, frozenset()), text)
+
+
+def parse_percent(text: str) -> Decimal:
+    return _typed(percent, text)
+
+
+def parse_number(text: str) -> Decimal:
+    """A typed comma is the decimal mark, as on the keypad."""
+    return _typed(lambda cell: number(cell, frozenset(",")), text)
+
+
+def _typed(read: Callable[[Cell], Decimal], text: str) -> Decimal:
     try:
-        return quantity(tidy(text), frozenset())
+        return read(tidy(text))
     except Unreadable as error:
         raise Refused(error.why) from error
 

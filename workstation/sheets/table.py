@@ -42,9 +42,11 @@ def read_table(path: Path, columns: Sequence[Column]) -> list[Row]:
         raise Refused(phrase("sheets.in_source", source=source, why=error.why)) from error
 
 
-def read_pasted(text: str, columns: Sequence[Column]) -> list[Row]:
-    """As `read_table`, split at tabs alone. Without a header, columns are in the given order."""
-    names = Names(columns)
+def read_pasted(
+    text: str, columns: Sequence[Column], named_only: Sequence[Column] = ()
+) -> list[Row]:
+    """As `read_table`, split at tabs alone. Without a header, `columns` are in the given order."""
+    names = Names([*columns, *named_only])
     source = phrase("sheets.pasted")
     try:
         if len(text) > limits.FILE_BYTES:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from workstation.business.allocation.rules import AllocationLeg, custodian_id
+from workstation.business.allocation.leg import AllocationLeg
+from workstation.business.allocation.rules import custodian_id
 from workstation.business.events import Action, MessageQueued, OffHour, RequestLeg
 from workstation.business.outgoing import Draft, Drafting, party_values, trade_values
 from workstation.business.rows import Position
@@ -12,27 +13,24 @@ from workstation.wire.message import Fields
 from workstation.wire.values import plain
 
 
+def request_leg(leg: AllocationLeg, replaces: str | None, drafting: Drafting) -> RequestLeg:
+    return RequestLeg(
+        id=drafting.new_leg_id(),
+        quantity=plain(leg.quantity),
+        to_account=leg.account,
+        custody=Custody(
+            custodian=custodian_id(leg.custodian) or None,
+            account=leg.custody_account or None,
+            sub_account=leg.sub_account or None,
+        ),
+        replaces=replaces,
+    )
+
+
 def allocation(
-    position: Position,
-    legs: Sequence[AllocationLeg],
-    off_hour: OffHour | None,
-    note: str | None,
-    drafting: Drafting,
+    position: Position, asked: Sequence[RequestLeg], off_hour: OffHour | None, drafting: Drafting
 ) -> Draft:
     sender = drafting.terms.participant
-    asked = tuple(
-        RequestLeg(
-            id=drafting.new_leg_id(),
-            quantity=plain(leg.quantity),
-            to_account=leg.account,
-            custody=Custody(
-                custodian=custodian_id(leg.custodian) or None,
-                account=leg.custody_account or None,
-                sub_account=leg.sub_account or None,
-            ),
-        )
-        for leg in legs
-    )
     values = party_values(drafting.terms) | trade_values(position.trade, drafting)
     values["Ref/AllcnId"] = position.allocation_id
     values["Allcn"] = [_leg_values(leg, position.account, off_hour) for leg in asked]
@@ -41,9 +39,8 @@ def allocation(
         action=Action.ALLOCATE,
         allocation_id=position.allocation_id,
         account=position.account,
-        legs=asked,
+        legs=tuple(asked),
         off_hour=off_hour,
-        note=note,
     )
     return Draft("bvmf.013.01", sender, values, decision)
 

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 
+from workstation.business.allocation.leg import AllocationLeg
 from workstation.business.books import Books
 from workstation.business.rows import Position, PositionState
 from workstation.business.terms import PARTY_PATTERN
@@ -17,15 +17,6 @@ MESSAGE_BYTES = 32_000
 
 _ACCOUNT = re.compile(r"[0-9]{1,35}")
 _CUSTODIAN_ROLE = "1"
-
-
-@dataclass(frozen=True)
-class AllocationLeg:
-    account: str
-    quantity: Decimal
-    custodian: str | None = None
-    custody_account: str | None = None
-    sub_account: str | None = None
 
 
 def is_account(text: str) -> bool:
@@ -73,11 +64,12 @@ def move_problems(position: Position, total: Decimal) -> Iterator[Problem]:
         yield Problem(phrase(key, reserved=position.reserved, **figures), field="quantity")
 
 
-def leg_problems(legs: Sequence[AllocationLeg], position: Position) -> Iterator[Problem]:
+def leg_problems(legs: Sequence[AllocationLeg], source: str | None) -> Iterator[Problem]:
+    """`source` is the account that the quantity leaves."""
     if not legs:
         yield Problem(phrase("rules.no_legs"))
     for index, leg in enumerate(legs):
-        for field, what in _faults(leg, position):
+        for field, what in _faults(leg, source):
             yield Problem(what, leg=index, field=field)
 
 
@@ -101,24 +93,33 @@ def leg_warnings(legs: Sequence[AllocationLeg]) -> Iterator[Problem]:
         seen.add(place)
 
 
-def _faults(leg: AllocationLeg, position: Position) -> Iterator[tuple[str, Phrase]]:
+def _faults(leg: AllocationLeg, source: str | None) -> Iterator[tuple[str, Phrase]]:
     if not is_account(leg.account):
         yield "account", phrase("rules.bad_account", field="Conta destino", value=leg.account)
-    elif leg.account == position.account and not (leg.custodian or leg.sub_account):
+    elif leg.account == source and not (leg.custodian or leg.sub_account):
         yield "account", phrase("rules.same_account", account=leg.account)
     if fault := quantity_fault(leg.quantity):
         yield "quantity", fault
-    if leg.custodian and not re.match(PARTY_PATTERN, custodian_id(leg.custodian) or ""):
-        yield "custodian", phrase("rules.bad_custodian", value=leg.custodian)
-    if leg.custodian and not leg.custody_account:
+    yield from custody_faults(leg.custodian, leg.custody_account, leg.sub_account)
+
+
+def custody_faults(
+    custodian: str | None, account: str | None, sub_account: str | None
+) -> Iterator[tuple[str, Phrase]]:
+    """Each with the name of its field."""
+    if custodian and not re.match(PARTY_PATTERN, custodian_id(custodian) or ""):
+        yield "custodian", phrase("rules.bad_custodian", value=custodian)
+    if custodian and not account:
         yield "custody_account", phrase("rules.custody_account_needed")
-    if leg.custody_account and not leg.custodian:
+    if account and not custodian:
         yield "custodian", phrase("rules.custodian_needed")
-    if leg.custody_account and not is_account(leg.custody_account):
-        value = leg.custody_account
-        yield "custody_account", phrase("rules.bad_account", field="Conta de custódia", value=value)
-    if leg.sub_account and len(leg.sub_account) > 5:
-        yield "sub_account", phrase("rules.bad_sub_account", value=leg.sub_account)
+    if account and not is_account(account):
+        yield (
+            "custody_account",
+            phrase("rules.bad_account", field="Conta de custódia", value=account),
+        )
+    if sub_account and len(sub_account) > 5:
+        yield "sub_account", phrase("rules.bad_sub_account", value=sub_account)
 
 
 def _passes_check_digit(sub_account: str) -> bool:

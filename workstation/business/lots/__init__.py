@@ -1,0 +1,1 @@
+"""Lots: the trades of one date, security, side and account, split together."""
