@@ -5,7 +5,8 @@ import pytest
 
 from tests.simulator.desk import START, Desk
 from workstation.simulator.clock import TrainingClock
-from workstation.simulator.day import TrainingDay
+from workstation.simulator.day import LOT_TICKER, TrainingDay
+from workstation.wire.message import SUPPLEMENT
 
 
 def play(seed, minutes, step=1):
@@ -38,11 +39,31 @@ def test_a_cancellation_is_soon_asked_for():
     assert play(1, minutes=1)[-1].body.text("AllcnStsAdvc/PrtrySts/StsCd") == "8"
 
 
+def test_one_order_comes_in_many_fills_older_than_every_other_trade():
+    def captures(minutes):
+        lot, others = [], []
+        for body in (each.body for each in play(1, minutes) if each.family == "bvmf.012"):
+            ticker = body.text(f"{SUPPLEMENT}/FinInstrmId/TckrSymb")
+            (lot if ticker == LOT_TICKER else others).append(body)
+        return lot, others
+
+    def values(bodies, path):
+        return {body.text(path) for body in bodies}
+
+    assert captures(1)[0] == []
+    lot, others = captures(2)
+    assert len(lot) == len(captures(30)[0]) == 60
+    assert values(lot, "TradLegDtls/BuySellInd") == {"BUYI"}
+    assert len(values(lot, "TradLegDtls/DealPric/Val/Amt")) > 10
+    time = f"{SUPPLEMENT}/TradLegDtlsXtnsn/TxDtTm"
+    assert max(values(lot, time)) < min(values(others, time))
+
+
 def test_the_trickle_follows_the_seed():
     def trades(*terms):
         return [each.body for each in play(*terms) if each.family == "bvmf.012"]
 
-    assert len(trades(1, 60)) > 18
+    assert len(trades(1, 60)) > 78
     assert trades(1, 60) == trades(1, 60, 20) != trades(2, 60)
 
 

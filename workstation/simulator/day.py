@@ -12,6 +12,8 @@ from workstation.simulator.market import PRICES
 
 UNKNOWN_TICKER = "WEGE3"
 """No message of the day names it, so the clerk has to type it."""
+LOT_TICKER = "RADL3"
+"""One order, filled in many trades, is all that the day has of it."""
 
 _MINUTE = timedelta(minutes=1)
 _TICKERS = [ticker for ticker in PRICES if ticker != UNKNOWN_TICKER]
@@ -20,6 +22,14 @@ _ORIGINS = ("3-308", "3-415", "3-772")
 _ACCOUNTS = ("4410", "4411", "4520")
 _CANCELLATION_AFTER = timedelta(minutes=1)
 _LONGEST_CATCH_UP = timedelta(hours=2)
+
+_LOT_AFTER = timedelta(minutes=2)
+_LOT_FILLS = 60
+_LOT_QUANTITIES = (100, 100, 200, 200, 300, 400, 500, 700, 1000, 1500)
+_LOT_FIRST_PRICE = Decimal("26.40")
+# The last fill is older than any other trade of the day.
+_LOT_BEGAN = timedelta(minutes=80)
+_LOT_PACE = timedelta(seconds=20)
 
 # Ticker, quantity, side, and minutes since the trade.
 _OPENING_TRADES = (
@@ -50,6 +60,8 @@ class TrainingDay:
         self._exchange = exchange
         self._clock = clock
         self._random = random.Random(seed)
+        self._lot_random = random.Random(f"lot {seed}")
+        self._lot_is_due = True
         self._start = clock()
         self._next_arrival: datetime | None = None
         self._to_be_cancelled: str | None = None
@@ -66,8 +78,10 @@ class TrainingDay:
         # A clock moved on by days should not bury the desk.
         self._next_arrival = max(self._next_arrival, now - _LONGEST_CATCH_UP)
         while self._next_arrival <= now:
+            self._fill_lot_by(self._next_arrival, now)
             self._arrive(timedelta(seconds=(now - self._next_arrival).seconds))
             self._next_arrival += self._pause()
+        self._fill_lot_by(now, now)
 
     def _open(self) -> None:
         exchange = self._exchange
@@ -86,6 +100,21 @@ class TrainingDay:
         self._give_up(self._terms("SUZB3", 100, "BUYI", 55), off_hour=True)
         self._give_up(self._terms("ITUB4", 3000, "SELL", 5), lending=True)
         exchange.direct_custody()
+
+    def _fill_lot_by(self, moment: datetime, now: datetime) -> None:
+        if not self._lot_is_due or moment < self._start + _LOT_AFTER:
+            return
+        self._lot_is_due = False
+        price, first_ago = _LOT_FIRST_PRICE, now - self._start + _LOT_BEGAN
+        for number in range(_LOT_FILLS):
+            self._exchange.capture(
+                ticker=LOT_TICKER,
+                quantity=self._lot_random.choice(_LOT_QUANTITIES),
+                side="BUYI",
+                price=price,
+                traded_ago=first_ago - number * _LOT_PACE,
+            )
+            price += Decimal(self._lot_random.randint(-2, 3)) / 100
 
     def _arrive(self, ago: timedelta) -> None:
         choice = self._random.choice
