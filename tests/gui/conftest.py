@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 import qasync
+from PySide6.QtCore import QEvent
 
 from tests.gui.seat import Seat
 
@@ -26,13 +27,27 @@ def pytest_pyfunc_call(pyfuncitem):
     return True
 
 
-@pytest.fixture
-def loop(qapp):
+@pytest.fixture(scope="session")
+def qt_loop(qapp):
+    """One for all tests: a discarded loop keeps its Qt timers, and crashes Qt if the garbage
+    collector then frees it on a worker thread."""
     qapp.setQuitOnLastWindowClosed(False)
     with qasync.QEventLoop(qapp) as loop:
-        asyncio.set_event_loop(loop)
         yield loop
+
+
+@pytest.fixture
+def loop(qt_loop):
+    asyncio.set_event_loop(qt_loop)
+    yield qt_loop
     asyncio.set_event_loop(None)
+
+
+@pytest.fixture(autouse=True)
+def widgets_deleted(qapp):
+    """Here on Qt's thread, before the garbage collector can do it on another."""
+    yield
+    qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 @pytest.fixture
