@@ -5,10 +5,11 @@ import logging
 from datetime import datetime, time, timedelta
 from pathlib import Path
 
+from workstation.data import RESOURCES
 from workstation.phrases import BRASILIA, Language
-from workstation.service import Desk, create_home
+from workstation.service import Desk, create_home, read_shares
 from workstation.simulator.clock import TrainingClock
-from workstation.simulator.day import TrainingDay
+from workstation.simulator.day import LOT_TICKER, TrainingDay
 from workstation.simulator.exchange import Exchange, Rules
 from workstation.simulator.gateway import folder_gateway
 from workstation.transport.protocol import TransportError
@@ -36,6 +37,8 @@ _SETTINGS = {
 class Training:
     """Makes the home, and plays the far side. The simulator's books last as long as this does."""
 
+    lot_ticker = LOT_TICKER
+
     def __init__(
         self,
         home: Path,
@@ -58,6 +61,13 @@ class Training:
             self.exchange, home / "inbound", home / "outbound", home / "simulator"
         )
         self._day = TrainingDay(self.exchange, self.clock)
+
+    def furnish(self) -> None:
+        """Adds an invented account book, and a client's split as a template."""
+        with Desk(self.home, self.clock) as desk:
+            desk.accounts.import_book(RESOURCES / "training" / "accounts.csv")
+            shares = read_shares(RESOURCES / "training" / "split.csv").legs
+            desk.lots.save_template("Treinamento", shares)
 
     def skip(self, minutes: float) -> None:
         self.clock.advance(timedelta(minutes=minutes))

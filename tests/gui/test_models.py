@@ -5,7 +5,6 @@ import pytest
 from PySide6.QtTest import QAbstractItemModelTester
 from PySide6.QtWidgets import QTableView
 
-from workstation.gui.legs_grid import LegsGrid
 from workstation.gui.look import Look, colour_schemes
 from workstation.gui.rows_model import Column
 from workstation.gui.table import Table
@@ -68,10 +67,8 @@ def test_a_column_of_numbers_shares_its_decimals_and_rounds_none(table):
     assert [table.model().index(n, 0).data() for n in (0, 1)] == ["1.234,50000", "0,12345"]
 
 
-def test_the_legs_model_is_sound_through_typing_and_undoing(qtbot, qtmodeltester):
-    grid = LegsGrid(LOOK)
-    qtbot.addWidget(grid)
-    model = grid.legs_model
+def test_the_legs_model_is_sound_through_typing_and_undoing(seat, qtmodeltester):
+    model = seat.editor.grid.legs_model
     watch(model)
     for row in range(3):
         model.setData(model.index(row, 0), "115")

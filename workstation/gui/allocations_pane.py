@@ -2,11 +2,13 @@
 
 from decimal import Decimal
 
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QSplitter
 
 from workstation.gui import cells
 from workstation.gui.bridge import Bridge, Latest, Work
+from workstation.gui.directory import Directory
 from workstation.gui.editor import Editor, describe
 from workstation.gui.look import Look, Tone
 from workstation.gui.pager import Listing, Pager
@@ -26,18 +28,24 @@ from workstation.service import (
 
 
 class AllocationsPane(Pane):
+    wants_lot = Signal(object)
     table: Table[Allocation]
 
-    def __init__(self, bridge: Bridge, look: Look) -> None:
+    def __init__(self, bridge: Bridge, directory: Directory, look: Look) -> None:
         super().__init__("allocations", bridge, look)
         columns: list[Column[Allocation]] = [
-            Column("columns.time", self._time),
+            cells.time_column(lambda a: a.trade.traded_at or a.trade.trade_date, bridge, look),
             Column(
                 "columns.trade", lambda a: f"└ {a.trade.trade_id}" if a.depth else a.trade.trade_id
             ),
             Column("columns.ticker", lambda a: a.ticker or Cell("?", Tone.BAD)),
             Column("columns.side", lambda a: cells.side(a.trade, look)),
-            Column("columns.account", lambda a: a.account or Cell("?", Tone.BAD)),
+            Column(
+                "columns.account",
+                lambda a: directory.named(a.account) or Cell("?", Tone.BAD),
+                widest=30,
+                exported=lambda a: a.account,
+            ),
             Column("columns.quantity", lambda a: a.quantity, decimals=0),
             Column("columns.reserved", lambda a: a.reserved or None, decimals=0),
             Column("columns.free", lambda a: a.free, decimals=0),
@@ -46,7 +54,7 @@ class AllocationsPane(Pane):
             Column("columns.allocation_id", lambda a: a.id),
         ]
         self.table = Table("allocations.title", columns, lambda a: (a.id, a.account), look)
-        self.editor = Editor(bridge, look)
+        self.editor = Editor(bridge, directory, look)
         self.editor.wants_message.connect(self.wants_message)
         self.form.put("tableSlot", self.table)
         self.form.put("editorSlot", self.editor)
@@ -62,12 +70,14 @@ class AllocationsPane(Pane):
         assert self.filter
         self.filter.textChanged.connect(self._search)
 
+        self._lot = self.action("lot_panes.open_lot", "Ctrl+G", self._open_lot)
         self._remove = self.action("allocations.remove", "Ctrl+D", self._ask_to_remove)
         self._reject = self.action("allocations.reject", "Ctrl+R", self._ask_to_reject)
         self._ticker = self.action("pending.type_ticker", "Ctrl+T", self._ask_for_ticker)
         self._account = self.action("allocations.type_account", "Ctrl+N", self._ask_for_account)
         self._adopt = self.action("allocations.adopt", "Ctrl+P", self._ask_to_adopt)
         self._message = self.action("window.see_message", "Ctrl+M", self._open_message)
+        add_button(self.form, self._lot)
         add_button(self.form, self._remove)
         add_button(self.form, self._reject)
         self.table.chosen.connect(self._chosen)
@@ -130,6 +140,7 @@ class AllocationsPane(Pane):
         self.editor.edit(allocation)
         say = self.look.say
         possible = {
+            self._lot: (allocation and allocation.free, "allocations.nothing_free"),
             self._remove: (allocation and allocation.free, "allocations.nothing_free"),
             self._reject: (allocation and allocation.can_reject, "allocations.not_taken_up"),
             self._ticker: (allocation and allocation.can_type_ticker, "pending.ticker_is_known"),
@@ -142,14 +153,6 @@ class AllocationsPane(Pane):
         }
         for action, (can, why_not) in possible.items():
             allow(action, None if can else say(why_not if allocation else "editor.choose"))
-
-    def _time(self, allocation: Allocation) -> object:
-        trade = allocation.trade
-        return (
-            self.look.moment(trade.traded_at, self.bridge.now())
-            if trade.traded_at
-            else trade.trade_date
-        )
 
     def _question(self, name: str, allocation: Allocation) -> Question:
         say = self.look.say
@@ -227,6 +230,10 @@ class AllocationsPane(Pane):
             )
 
         question.act(self.bridge, prepare)
+
+    def _open_lot(self) -> None:
+        if it := self.editor.allocation:
+            self.wants_lot.emit(it.lot)
 
     def _open_message(self) -> None:
         if it := self.editor.allocation:

@@ -54,6 +54,7 @@ def run_demo(home: Path | None, screenshots: Path | None, language: str) -> int:
         if home is None or is_home(home):  # Training never touches an existing home.
             home = Path(spare)
         training = Training(home, Language(language), speed=0 if scripted else 1)
+        training.furnish()
 
         async def play(place: Workplace) -> None:
             place.run_beside(training.play())

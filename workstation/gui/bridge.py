@@ -61,9 +61,13 @@ class Bridge(QObject):
     ) -> None:
         """Runs `work` on the desk's thread, then one of the others on this one."""
         if self._open:
-            self.unanswered += 1
-            future = self.desk.submit(work)
-            future.add_done_callback(lambda done: self._finished.emit((done, then, otherwise)))
+            self.after(self.desk.submit(work), then, otherwise)
+
+    def after(
+        self, future: Future[T], then: Callable[[T], object] | None, otherwise: OnError | None
+    ) -> None:
+        self.unanswered += 1
+        future.add_done_callback(lambda done: self._finished.emit((done, then, otherwise)))
 
     def act(
         self,
@@ -99,9 +103,9 @@ class Bridge(QObject):
     ) -> None:
         future, then, otherwise = call
         self.unanswered -= 1
-        error = future.exception()
-        if not self._open:
+        if not self._open or future.cancelled():
             return
+        error = future.exception()
         if error is None:
             if then:
                 then(future.result())

@@ -1,7 +1,11 @@
 """States as a word and a shape, then a colour."""
 
+from collections.abc import Callable
+from datetime import date, datetime
+
+from workstation.gui.bridge import Bridge
 from workstation.gui.look import Look, Tone
-from workstation.gui.rows_model import Cell
+from workstation.gui.rows_model import Cell, Column, R
 from workstation.service import Outcome, PositionState, SentLeg, Step, Trade
 
 _STEPS = {
@@ -60,6 +64,18 @@ def side(trade: Trade, look: Look) -> str:
     if trade.loan:
         return look.say("window.lending_side", code=trade.loan.side_code)
     return ("▲ " if trade.side == "BUYI" else "▼ ") + look.say(f"states.side_{trade.side}")
+
+
+def custody(*parts: str | None) -> str:
+    return " / ".join(filter(None, parts))
+
+
+def time_column(time: Callable[[R], datetime | date], bridge: Bridge, look: Look) -> Column[R]:
+    def shown(row: R) -> object:
+        value = time(row)
+        return look.moment(value, bridge.now()) if isinstance(value, datetime) else value
+
+    return Column("columns.time", shown, exported=time)
 
 
 def _marked(mark: tuple[str, Tone], word: str) -> Cell:

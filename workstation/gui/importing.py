@@ -4,10 +4,10 @@ import asyncio
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QHBoxLayout, QProgressBar, QPushButton, QWidget
 
 from workstation.gui.bridge import Bridge
+from workstation.gui.files import file_dialog
 from workstation.gui.look import Look
 from workstation.phrases import phrase
 from workstation.service import DeskError, Imported, Trouble
@@ -31,8 +31,7 @@ class Importing(QWidget):
         layout.addWidget(stop)
 
     def choose_files(self) -> None:
-        dialog = QFileDialog(self.window(), self._look.say("window.import"))
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog = file_dialog(self.window(), self._look.say("window.import"))
         dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
         dialog.filesSelected.connect(lambda names: self.start([Path(name) for name in names]))
         dialog.open()

@@ -1,13 +1,15 @@
 """Everything received and sent, with the selected message beside it."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QFileDialog, QSplitter
+from PySide6.QtWidgets import QComboBox, QSplitter
 
 from workstation.gui import cells
 from workstation.gui.bridge import Bridge
+from workstation.gui.files import choose_where_to_save
 from workstation.gui.inspector import Inspector
 from workstation.gui.look import Look, Tone
 from workstation.gui.pager import Listing, Pager
@@ -33,7 +35,7 @@ class InboxPane(Pane):
     def __init__(self, bridge: Bridge, look: Look) -> None:
         super().__init__("inbox", bridge, look)
         columns: list[Column[Entry]] = [
-            Column("columns.time", lambda e: look.moment(e.time, bridge.now())),
+            cells.time_column(lambda e: e.time, bridge, look),
             Column("columns.message", self._what),
             Column("columns.ticker", lambda e: e.ticker),
             Column("columns.quantity", lambda e: e.quantity, decimals=0),
@@ -130,12 +132,8 @@ class InboxPane(Pane):
 
     def _ask_where_to_save(self) -> None:
         if entry := self.table.only_selected():
-            dialog = QFileDialog(self, self.look.say("inbox.save"))
-            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-            dialog.selectFile(f"{entry.seq}.xml")
-            dialog.fileSelected.connect(lambda name: self.save_as(entry.seq, Path(name)))
-            dialog.open()
+            title, save = self.look.say("inbox.save"), partial(self.save_as, entry.seq)
+            choose_where_to_save(self, title, f"{entry.seq}.xml", {"xml": "XML"}, save)
 
     def save_as(self, seq: int, path: Path) -> None:
         def save(desk: Desk) -> None:

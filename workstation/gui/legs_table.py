@@ -14,8 +14,7 @@ def legs_table(look: Look) -> Table[SentLeg]:
         return look.say(f"states.action_{leg.action}")
 
     def custody(leg: SentLeg) -> str:
-        parts = leg.custody.custodian, leg.custody.account, leg.custody.sub_account
-        return " / ".join(filter(None, parts))
+        return cells.custody(leg.custody.custodian, leg.custody.account, leg.custody.sub_account)
 
     columns: list[Column[SentLeg]] = [
         Column("columns.request", request),

@@ -58,6 +58,7 @@ class Pager(QObject, Generic[R]):
 
     def show(self, listing: Listing[R]) -> None:
         self._listing = listing
+        self._table.all_rows = lambda desk: listing.page(desk, None, -1)
         self.to_the_top()
 
     @property

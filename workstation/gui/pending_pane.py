@@ -1,6 +1,5 @@
 """What awaits our answer, most urgent first."""
 
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
@@ -12,6 +11,7 @@ from PySide6.QtWidgets import QLabel, QSplitter
 
 from workstation.gui import cells
 from workstation.gui.bridge import Bridge, Latest
+from workstation.gui.directory import Directory, folded
 from workstation.gui.inspector import Inspector
 from workstation.gui.look import Look, Tone, set_role
 from workstation.gui.pane import Pane, add_button, allow
@@ -35,7 +35,7 @@ class Row:
 class PendingPane(Pane):
     table: Table[Row]
 
-    def __init__(self, bridge: Bridge, look: Look) -> None:
+    def __init__(self, bridge: Bridge, directory: Directory, look: Look) -> None:
         super().__init__("pending", bridge, look)
         columns: list[Column[Row]] = [
             Column("columns.silence", self._silence),
@@ -44,7 +44,7 @@ class PendingPane(Pane):
             Column("columns.quantity", lambda r: r.item.quantity, decimals=0),
             Column("columns.kind", self._kind),
             Column("columns.price", lambda r: r.item.trade.price, decimals=2),
-            Column("columns.account", lambda r: r.item.account),
+            Column("columns.account", lambda r: directory.named(r.item.account), widest=22),
             Column("columns.counterparty", lambda r: r.item.counterparty),
             Column("columns.state", self._state),
             Column("columns.trade", lambda r: r.item.trade.trade_id),
@@ -109,7 +109,7 @@ class PendingPane(Pane):
     def _show(self) -> None:
         if self._items is None:
             return
-        words, key = _folded(self.filter_text()).split(), self.table.rows_model.key
+        words, key = folded(self.filter_text()).split(), self.table.rows_model.key
         rows = [row for row in map(Row, self._items) if self._matches(row, words)]
         count = "window.count_of" if words else "window.count"
         counted = self.look.say(count, count=len(rows), total=len(self._items))
@@ -128,7 +128,7 @@ class PendingPane(Pane):
         if not words:
             return True
         numbers = {item.account, item.counterparty, item.trade.trade_id}
-        texts = _folded(f"{item.ticker} {self._kind(row)} {cells.side(item.trade, self.look)}")
+        texts = folded(f"{item.ticker} {self._kind(row)} {cells.side(item.trade, self.look)}")
         return all(
             word in numbers or word in texts or (len(word) > 5 and word in item.id.casefold())
             for word in words
@@ -244,8 +244,3 @@ class PendingPane(Pane):
 
 def _is_open(row: Row) -> bool:
     return not (row.settled or row.item.answered)
-
-
-def _folded(text: str) -> str:
-    decomposed = unicodedata.normalize("NFKD", text.casefold())
-    return "".join(letter for letter in decomposed if not unicodedata.combining(letter))

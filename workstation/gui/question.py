@@ -6,6 +6,7 @@ from typing import TypeVar
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QDialog,
     QDialogButtonBox,
@@ -94,9 +95,27 @@ class Question:
         self._add(label, line)
         return line
 
-    def add_codes(self, label: str, codes: Sequence[Code]) -> QComboBox:
+    def add_choice(self, label: str, choices: Sequence[str]) -> QComboBox:
         box = QComboBox()
-        fill_with_codes(box, self._look.say("window.choose"), codes, self._look)
+        box.addItems(choices)
+        self._add(label, box)
+        return box
+
+    def add_check(self, label: str) -> QCheckBox:
+        box = QCheckBox(self._look.say(label))
+        self._add(None, box)
+        return box
+
+    def add_codes(
+        self,
+        label: str,
+        codes: Sequence[Code],
+        none: str = "window.choose",
+        code: str | None = None,
+    ) -> QComboBox:
+        box = QComboBox()
+        fill_with_codes(box, self._look.say(none), codes, self._look)
+        box.setCurrentIndex(max(0, box.findData(code)))
         self._add(label, box)
         return box
 
@@ -149,8 +168,8 @@ class Question:
         self._buttons.accepted.connect(start)
         self._open(risky)
 
-    def _add(self, label: str, entry: QWidget) -> None:
-        self._form.get(QFormLayout, "entries").addRow(self._look.say(label), entry)
+    def _add(self, label: str | None, entry: QWidget) -> None:
+        self._form.get(QFormLayout, "entries").addRow(self._look.say(label) if label else "", entry)
         QWidget.setTabOrder(self._entries[-1] if self._entries else self._cancel, entry)
         self._entries.append(entry)
 

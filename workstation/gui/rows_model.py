@@ -31,6 +31,10 @@ class Column(Generic[R]):
     value: Callable[[R], object]
     decimals: int | None = None
     """For a column of numbers: the fewest decimals. All show as many as the longest has."""
+    widest: int = 64
+    """For a column of text: the characters after which it stops growing."""
+    exported: Callable[[R], object] | None = None
+    """Its value in an export, where the screen shortens it."""
 
 
 class RowsModel(QAbstractTableModel, Generic[R]):

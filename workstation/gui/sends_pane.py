@@ -23,7 +23,7 @@ class SendsPane(Pane):
     def __init__(self, bridge: Bridge, look: Look) -> None:
         super().__init__("sends", bridge, look)
         columns: list[Column[Send]] = [
-            Column("columns.time", lambda s: look.moment(s.queued_at, bridge.now())),
+            cells.time_column(lambda s: s.queued_at, bridge, look),
             Column("columns.request", self._request),
             Column("columns.ticker", lambda s: s.ticker),
             Column("columns.quantity", lambda s: s.quantity, decimals=0),

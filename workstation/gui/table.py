@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QApplication, QStyledItemDelegate, QStyleOptionVie
 
 from workstation.gui.look import Look, Tone
 from workstation.gui.rows_model import Column, Index, R, RowsModel
+from workstation.service import Desk
 
-_WIDEST_TEXT = 64
 _ROWS_MEASURED = 60
 
 
@@ -36,6 +36,8 @@ class Table(QTableView, Generic[R]):
         self._look = look
         self._when_empty = look.say("window.loading")
         self._disconnected = False
+        self.all_rows: Callable[[Desk], list[R]] | None = None
+        """Reads the rest too, when the table holds only some pages."""
         self._fitted: dict[int, int] = {}
         self.rows_model = RowsModel(columns, key, look, self)
         self.setModel(self.rows_model)
@@ -93,6 +95,10 @@ class Table(QTableView, Generic[R]):
         self._fit_columns()
         self.viewport().update()
 
+    def redraw_if_seen(self) -> None:
+        if self.isVisible():
+            self.rows_model.redraw()
+
     def set_disconnected(self, disconnected: bool) -> None:
         if disconnected != self._disconnected:
             self._disconnected = disconnected
@@ -147,7 +153,7 @@ class Table(QTableView, Generic[R]):
             texts = {self._look.say(column.title), *(model.cell(n, number).text for n in places)}
             width = max(map(metrics.horizontalAdvance, texts)) + metrics.height() * 3 // 2
             if column.decimals is None:
-                width = min(width, _WIDEST_TEXT * metrics.averageCharWidth())
+                width = min(width, column.widest * metrics.averageCharWidth())
             if width > self._fitted.get(number, 0):
                 if number not in self._fitted or width > self.columnWidth(number):
                     self.setColumnWidth(number, width)

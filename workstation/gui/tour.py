@@ -74,9 +74,11 @@ class Tour(Clerk):
         self.window.resize(1366, 768)
         await self._answer_give_ups()
         await self._allocate_off_hour()
+        await self._split_a_lot()
         await self._let_silence_decide()
-        for key, name in (("Ctrl+3", "inbox"), ("Ctrl+4", "sends"), ("Ctrl+5", "alarms")):
-            await self.press(key, "Down")
+        others = {3: "inbox", 4: "sends", 5: "alarms", 8: "day", 9: "accounts"}
+        for number, name in others.items():
+            await self.press(f"Ctrl+{number}", "Down")
             await self._picture(name)
         verdict = await self.place.desk.call(lambda desk: desk.verify())
         if verdict.fault:
@@ -127,6 +129,32 @@ class Tour(Clerk):
         await self._picture("allocations")
         total = sum(leg.quantity for leg in pane.editor.answers.rows)
         print(phrase("start.tour_allocated", total=total, count=len(pane.editor.answers.rows)))
+
+    async def _split_a_lot(self) -> None:
+        editor, sent = self.window.lots.editor, self.window.lot_sends.table
+        await self.press("Ctrl+6", "Ctrl+F")
+        await self.type(f"{self._training.lot_ticker}\n\n")
+        await self.press("Ctrl+U")
+        await self.confirm()
+        editor.round_lot.setValue(100)
+        await self.until("the lot's plan", lambda: editor.plan)
+        await self._picture("lots")
+        plan = editor.plan
+        assert plan
+        await self.press("Ctrl+Return")
+        await self.confirm()
+        await self.until(
+            "B3's word on the lot", lambda: sent.rows and not sent.rows[0].total.waiting
+        )
+        await self._picture("lots-sent")
+        await self.press("Ctrl+Return")
+        await self.until("a question", self.dialog)
+        await self.type("5008\n")
+        await self.until(
+            "the corrected legs", lambda: sent.rows[0].total.confirmed == plan.quantity
+        )
+        figures = {"trades": len({leg.trade for leg in plan.legs}), "accounts": len(plan.accounts)}
+        print(phrase("start.tour_lot", deviation=plan.worst_deviation, **figures))
 
     async def _let_silence_decide(self) -> None:
         table = self.window.pending.table

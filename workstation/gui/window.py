@@ -20,20 +20,29 @@ from PySide6.QtWidgets import (
 )
 
 from workstation.gui import layout_memory
+from workstation.gui.accounts_pane import AccountsPane
 from workstation.gui.alarms_pane import AlarmsPane
 from workstation.gui.allocations_pane import AllocationsPane
 from workstation.gui.bridge import Bridge, Pulse
+from workstation.gui.day_pane import DayPane
+from workstation.gui.directory import Directory
+from workstation.gui.exporting import ask_to_export
 from workstation.gui.forms import Form
 from workstation.gui.importing import Importing
 from workstation.gui.inbox_pane import InboxPane
 from workstation.gui.look import Look, plain_tip, set_role
+from workstation.gui.lot_sends_pane import LotSendsPane
+from workstation.gui.lots_pane import LotsPane
+from workstation.gui.notifier import Notifier
 from workstation.gui.pane import Pane, make_action
 from workstation.gui.pending_pane import PendingPane
+from workstation.gui.preferences import Preferences
 from workstation.gui.question import Question, is_asking
 from workstation.gui.sends_pane import SendsPane
 from workstation.gui.status_bar import StatusBar
-from workstation.phrases import Language, Phrase
-from workstation.service import Alarm, Desk, DeskError, Place
+from workstation.gui.table import Table
+from workstation.phrases import Phrase
+from workstation.service import Alarm, Desk, DeskError, LotKey, Place
 from workstation.service.link import Pass
 
 _LEAVING_ALARMS = ("uncollected", "held", "queued_near_deadline", "deadline_near")
@@ -59,7 +68,14 @@ class Window(QMainWindow):
         self.banner = form.get(QLabel, "bannerText")
         self.banner.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
 
-        self.pending, self.allocations = PendingPane(bridge, look), AllocationsPane(bridge, look)
+        self.directory = directory = Directory(bridge)
+        self.notifier = Notifier(self, look)
+        self.pending = PendingPane(bridge, directory, look)
+        self.allocations = AllocationsPane(bridge, directory, look)
+        self.lots = LotsPane(bridge, directory, look)
+        self.lot_sends = LotSendsPane(bridge, directory, look)
+        self.day = DayPane(bridge, directory, look)
+        self.accounts = AccountsPane(bridge, directory, look)
         self.inbox, self.sends = InboxPane(bridge, look), SendsPane(bridge, look)
         self.alarms = AlarmsPane(bridge, look)
         self.panes: list[Pane] = [
@@ -68,6 +84,10 @@ class Window(QMainWindow):
             self.inbox,
             self.sends,
             self.alarms,
+            self.lots,
+            self.lot_sends,
+            self.day,
+            self.accounts,
         ]
         self._stack, self.queues = (
             form.get(QStackedWidget, "panes"),
@@ -79,12 +99,14 @@ class Window(QMainWindow):
             self.queues.addItem(pane.table.accessibleName())
             pane.counted.connect(partial(self._show_count, place))
             pane.wants_message.connect(lambda seq: self._show_messages([seq]))
-        widest = max(
-            self.fontMetrics().horizontalAdvance(p.table.accessibleName() + " (999)")
-            for p in self.panes
-        )
+        names = [self.pending.table.accessibleName() + " (999)"]
+        names += (pane.table.accessibleName() for pane in self.panes)
+        widest = max(map(self.fontMetrics().horizontalAdvance, names))
         self.queues.setFixedWidth(widest + 2 * self.fontMetrics().height())
         self.queues.currentRowChanged.connect(self._switch)
+        self.allocations.wants_lot.connect(self._show_lot)
+        self.day.wants_lot.connect(self._show_lot)
+        self.lots.editor.sent.connect(self._show_lot_send)
         self.alarms.wants_alarm.connect(self._follow)
         form.get(QPushButton, "bannerButton").clicked.connect(lambda: self.go_to(self.alarms))
 
@@ -113,7 +135,7 @@ class Window(QMainWindow):
     def show_pass(self, done: Pass) -> None:
         self._pass = done
         self.status.show_pass(done)
-        for pane in (self.pending, self.allocations, self.inbox):
+        for pane in (self.pending, self.allocations, self.inbox, self.lots, self.day):
             pane.table.set_disconnected(bool(done.troubles))
         if done.received or done.sent:
             self._bridge.pulse()
@@ -125,6 +147,7 @@ class Window(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.allocations.editor.grid.finish_typing()
+        self.lots.editor.grid.finish_typing()
         if self._may_close:
             self.closed.emit()
             return
@@ -170,8 +193,7 @@ class Window(QMainWindow):
             say("window.file_menu"),
             [
                 (say("window.import"), "Ctrl+I", self.importing.choose_files),
-                ("Português", "", lambda: self._set_language(Language.PT)),
-                ("English", "", lambda: self._set_language(Language.EN)),
+                (say("window.export"), "Ctrl+E", self._export),
                 (say("window.about"), "", self._about),
                 (say("window.quit"), "Ctrl+Q", self.close),
             ],
@@ -185,6 +207,8 @@ class Window(QMainWindow):
         )
         self._actions = self.add_menu(say("window.actions_menu"), [])
         self._actions.setToolTipsVisible(True)
+        self.preferences = Preferences(self, self._bridge, self._look)
+        self.menuBar().addMenu(self.preferences)
 
     def _switch(self, place: int) -> None:
         self._stack.setCurrentIndex(place)
@@ -209,6 +233,7 @@ class Window(QMainWindow):
         self.setWindowTitle(self._look.say(title, participant=overview.participant))
         self.status.show_overview(overview)
         self._show_alarms(pulse.alarms)
+        self.notifier.consider(self.alarms.table.rows, overview)
 
     def _show_alarms(self, of_the_desk: list[Alarm]) -> None:
         troubles = dict.fromkeys([*self._pass.troubles, *self._failures])
@@ -238,21 +263,29 @@ class Window(QMainWindow):
                 self._show_messages(list(alarm.seqs))
             case Place.ALLOCATIONS:
                 self.go_to(self.allocations)
+            case Place.LOTS:
+                self.go_to(self.lots)
             case None:
                 self._failures.pop(alarm.what, None)
                 say, text = self._look.say, self._look.spell(alarm.what)
                 Question(self, self._look, say("window.trouble"), say("window.ok"), text).inform()
 
+    def _show_lot(self, key: LotKey) -> None:
+        self.go_to(self.lots)
+        self.lots.reveal(key)
+
+    def _show_lot_send(self, lot_send: str) -> None:
+        self.go_to(self.lot_sends)
+        self.lot_sends.reveal(lot_send)
+
+    def _export(self) -> None:
+        """The table that has the focus, or else the pane's own."""
+        focus, pane = self.focusWidget(), self.panes[self._stack.currentIndex()]
+        ask_to_export(focus if isinstance(focus, Table) else pane.table, self._bridge, self._look)
+
     def _show_messages(self, seqs: list[int]) -> None:
         self.inbox.reveal(seqs)
         self.go_to(self.inbox)
-
-    def _set_language(self, language: Language) -> None:
-        told = Look(language, self._look.colours).say("window.language_changed")
-        self._bridge.ask(
-            lambda desk: desk.configure({"language": str(language)}),
-            lambda _: self.status.tell(told),
-        )
 
     def _about(self) -> None:
         say, heading = self._look.say, f"B3 Workstation {version('b3-workstation')}"

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from workstation.demo import Training
 from workstation.gui.bridge import Bridge
+from workstation.gui.garbage import Collector
 from workstation.gui.look import Look, dress
 from workstation.gui.window import Window
 from workstation.phrases import Language
@@ -33,6 +34,7 @@ class Workplace:
         self.bridge = Bridge(self.desk)
         self.window = Window(self.bridge, self.look, loop)
         self.bridge.setParent(self.window)
+        self._collector = Collector(self.window)
         self.link = Link(self.desk, apart=True)
         self.bridge.acted.connect(self.link.wake)
         self._tasks: list[asyncio.Task[None]] = []
@@ -50,7 +52,9 @@ class Workplace:
         await asyncio.gather(*tasks, return_exceptions=True)
         self.bridge.close()
         await self.link.close()
+        self.window.lots.editor.planner.close()
         self.desk.close()
+        self._collector.hand_back()
 
     def _add_training_menu(self, training: Training) -> None:
         say = self.look.say

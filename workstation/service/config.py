@@ -34,6 +34,8 @@ class AlarmLimits(Setting, frozen=True):
     uncollected_seconds: Seconds = 60
     unanswered_seconds: Seconds = 300
     near_deadline_seconds: Seconds = 300
+    tray_notice: bool = False
+    sound: bool = False
 
 
 class Config(Terms, frozen=True):

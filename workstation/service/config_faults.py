@@ -108,6 +108,8 @@ def _expected(kind: inspect.Type) -> Phrase:
             return phrase("home.expect_whole_up_to", most=str(most))
         case inspect.FloatType(le=most):
             return phrase("home.expect_seconds", most=str(most))
+        case inspect.BoolType():
+            return phrase("home.expect_choice", choices=["true", "false"])
         case inspect.TimeType():
             return phrase("home.expect_time")
         case inspect.DateType():

@@ -39,6 +39,8 @@ class Overview:
     custodian: str | None
     training: bool
     language: Language
+    tray_notice: bool
+    sound: bool
     unsent: int
     """Queued, or about to leave."""
     held: int
@@ -100,6 +102,8 @@ class Desk:
                 custodian=terms.custodian,
                 training=office.books.is_training(),
                 language=office.config.language,
+                tray_notice=office.config.alarms.tray_notice,
+                sound=office.config.alarms.sound,
                 unsent=count(Step.QUEUED) + count(Step.SENDING),
                 held=count(Step.HELD),
                 awaiting_b3=count(Step.SENT) + count(Step.UNKNOWN),

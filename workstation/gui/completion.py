@@ -1,0 +1,53 @@
+"""Offers accounts as one types. Nothing is taken from the list unless the clerk picks it."""
+
+from PySide6.QtCore import QEvent, QObject, QStringListModel, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QCompleter, QLineEdit
+
+from workstation.gui.directory import Directory
+
+_OFFERED = 10
+_LEAVING = (Qt.Key.Key_Tab, Qt.Key.Key_Backtab, Qt.Key.Key_Return, Qt.Key.Key_Enter)
+
+
+class Completion(QObject):
+    def __init__(self, line: QLineEdit, directory: Directory) -> None:
+        super().__init__(line)
+        self._line, self._directory = line, directory
+        self._offers = QStringListModel(self)
+        self._completer = QCompleter(self._offers, self)
+        self._completer.setWidget(line)
+        self._completer.setMaxVisibleItems(_OFFERED)
+        self._completer.activated.connect(self._pick)
+        self._popup: QAbstractItemView | None = None
+        line.textEdited.connect(self._offer)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress):
+            return False
+        if self._popup is None or event.key() not in _LEAVING:
+            return False
+        # The list would swallow this key, and a fast typist's quantity would join the account.
+        if self._popup.currentIndex().isValid():
+            self._pick(self._popup.currentIndex().data())
+        self._popup.hide()
+        QApplication.sendEvent(self._line, QKeyEvent(event.type(), event.key(), event.modifiers()))
+        return True
+
+    def _offer(self, typed: str) -> None:
+        found = self._directory.matching(typed, _OFFERED) if typed.strip() else []
+        self._offers.setStringList([self._directory.named(each.number) for each in found])
+        if found and self._popup is None and (popup := self._completer.popup()):
+            self._popup = popup
+            popup.installEventFilter(self)
+        if self._popup is None:
+            return
+        if found:
+            self._popup.setMinimumWidth(self._popup.sizeHintForColumn(0) + self._line.height())
+            self._completer.complete()
+        else:
+            self._popup.hide()
+
+    def _pick(self, offer: str) -> None:
+        self._line.setText(offer.partition(" ")[0])
+        self._line.setModified(True)
