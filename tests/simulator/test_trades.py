@@ -65,3 +65,13 @@ def test_cancelling_an_etf_operation_cancels_every_trade(desk):
     desk.b3.cancel_etf("77")
     assert [each.supplement.text("TradLegDtlsXtnsn/LotCd") for each in desk.read()] == ["77"] * 3
     assert desk.held() == []
+
+
+def test_the_destination_of_an_etf_trade_gets_its_terms_in_a_019_and_its_price_in_a_014(desk):
+    (offered,) = desk.b3.etf_given_up_to_us(trades=1)
+    lot_code = desk.b3.lot_code(offered)
+    (notice,) = desk.read()
+    assert (notice.family, notice.body.text("ETFTradInf/LotCd")) == ("bvmf.019", lot_code)
+    desk.b3.reprice_etf(lot_code, "39.5")
+    (advice,) = desk.read()
+    assert advice.body.number("AllcnDtls/ETFTradInf/DealPric/Val/Amt") == 39.5

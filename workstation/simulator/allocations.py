@@ -73,7 +73,7 @@ def _allocate_leg(house: House, source: Allocation, request: Block) -> Allocatio
 
     leg = house.books.split(source, account, quantity, leg_id)
     leg.earlier_accounts = (*source.earlier_accounts, source.account)
-    leg.custody, leg.sub_account = direction, request.get("SubAcct")
+    leg.custody, leg.sub_account = direction or custody.link_of(house, leg), request.get("SubAcct")
     if gives_up:
         give_ups.follow_link(house, leg, party_at_fault)
     elif off_hour:

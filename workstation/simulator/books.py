@@ -9,7 +9,7 @@ from workstation.phrases import BRASILIA
 from workstation.simulator.codes import Status
 from workstation.simulator.market import Instrument
 
-_WITH_ORIGIN = (Status.GIVE_UP_REJECTED, Status.CANCELLATION_APPROVED)
+WITH_ORIGIN = (Status.GIVE_UP_REJECTED, Status.CANCELLATION_APPROVED)
 WITH_DESTINATION = (Status.GIVE_UP_APPROVED, Status.CANCELLATION_REJECTED)
 
 
@@ -26,6 +26,8 @@ class EtfOperation:
     per_page: int
     final: bool = False
     adjustment: Decimal | None = None
+    executed_here: bool = True
+    """Otherwise another firm gave it up to the participant, which gets no 170."""
     trades: list["Trade"] = field(default_factory=list)
 
 
@@ -92,13 +94,21 @@ class Allocation:
     custody: PartyAccount | None = None
     sub_account: str | None = None
     wait: Wait | None = None
+    link_unanswered: bool = False
+    """Its account's custody link awaits our custodian. The quantity is held all the same."""
+
+    @property
+    def awaits_custodian(self) -> bool:
+        return self.link_unanswered or (
+            self.status is Status.AWAITING_CUSTODIAN and self.wait is not None
+        )
 
     @property
     def is_held(self) -> bool:
         """In statuses 3 and 8 neither side holds it, as in BVBG.013."""
         if self.give_up is None:
             return self.status is Status.PROCESSED
-        if self.status in _WITH_ORIGIN:
+        if self.status in WITH_ORIGIN:
             return self.give_up.origin.party == self.participant
         return (
             self.status in WITH_DESTINATION and self.give_up.destination.party == self.participant
@@ -156,6 +166,7 @@ class Books:
             quantity -= taken
             if not allocation.quantity:
                 self.mark(allocation, allocation.status)
+                allocation.link_unanswered &= not taken
 
     def holdings(self, participant: str) -> list[Holding]:
         held: dict[Allocation, Decimal] = {}

@@ -14,13 +14,28 @@ def start(house: House, allocation: Allocation, custody: PartyAccount) -> None:
     house.books.mark(allocation, Status.AWAITING_CUSTODIAN, Wait(custody.party, house.post.now()))
 
 
-def ask_our_custodian(house: House, allocation: Allocation) -> None:
+def link_of(house: House, allocation: Allocation) -> PartyAccount | None:
+    link = house.rules.custody_links.get(allocation.account)
+    return PartyAccount(*link) if link and allocation.trade.is_lending else None
+
+
+def follow_link(house: House, allocation: Allocation) -> None:
+    """On capture and on take-up. F45 and F46 tell the participant nothing, so nothing is held."""
+    link = link_of(house, allocation)
+    if link and link.party == house.custodian:
+        allocation.custody, allocation.link_unanswered = link, True
+        ask_our_custodian(house, allocation)
+
+
+def awaiting_ours(house: House, allocation: Allocation) -> PartyAccount | None:
+    """The direction, if our custodian has yet to answer it."""
     custody = allocation.custody
-    if (
-        allocation.status is Status.AWAITING_CUSTODIAN
-        and custody is not None
-        and custody.party == house.custodian
-    ):
+    is_ours = custody is not None and custody.party == house.custodian
+    return custody if is_ours and allocation.awaits_custodian else None
+
+
+def ask_our_custodian(house: House, allocation: Allocation) -> None:
+    if custody := awaiting_ours(house, allocation):
         notices.custody_directed(house, allocation, custody)
 
 
@@ -28,13 +43,8 @@ def take_answer(house: House, message: Message) -> None:
     """A 148."""
     body = message.body
     allocation = house.find(body.text("AllcnInf/AllcnId"))
-    trade, custody = allocation.trade, allocation.custody
-    if (
-        allocation.status is not Status.AWAITING_CUSTODIAN
-        or allocation.wait is None
-        or custody is None
-        or custody.party != house.custodian
-    ):
+    trade, custody = allocation.trade, awaiting_ours(house, allocation)
+    if custody is None:
         raise Refusal(Error.NOTHING_PENDING)
     if (
         body.maybe(body.day, "TradInf/TradDt") != trade.day
@@ -46,7 +56,13 @@ def take_answer(house: House, message: Message) -> None:
         raise Refusal(Error.TRADE_MISMATCH)
     if body.get("CtdnInf/AcctId/Prtry/Id") != custody.account:
         raise Refusal(Error.WRONG_ACCOUNT)
-    settle(house, allocation, body.text("ApprvlSts/AffirmSts/Cd") == "AFFI", message.header)
+    approve = body.text("ApprvlSts/AffirmSts/Cd") == "AFFI"
+    if allocation.link_unanswered:
+        allocation.link_unanswered = False
+        status = Status.PROCESSED if approve else Status.REFUSED_BY_CUSTODIAN
+        house.post.advise(house.custodian, trade, [Advice(allocation.id, status)], message.header)
+    else:
+        settle(house, allocation, approve, message.header)
 
 
 def settle(

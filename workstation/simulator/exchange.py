@@ -10,6 +10,7 @@ from typing import get_args
 from workstation.simulator import allocations, custody, give_ups, intake, market, notices
 from workstation.simulator.books import (
     WITH_DESTINATION,
+    WITH_ORIGIN,
     Allocation,
     Books,
     EtfOperation,
@@ -116,6 +117,7 @@ class Exchange:
             give_ups.follow_link(self._house, allocation)
         if lending:
             notices.lending_captured(self._house, allocation)
+            custody.follow_link(self._house, allocation)
         else:
             notices.trade_captured(self._house, allocation, public_offer=not with_account)
         return allocation.id
@@ -136,19 +138,7 @@ class Exchange:
     ) -> str:
         """F14 and F16. Only a 019 can leave its ticker out."""
         trade = self._trade(ticker, quantity, side, price, lending, traded_ago)
-        allocation = self._open(trade, account)
-        give_up = GiveUp(
-            origin=PartyAccount(origin, "7001"),
-            destination=PartyAccount(self._house.participant, account),
-            time=self._post.now() if off_hour else trade.time,
-            party_at_fault=ORIGIN_AT_FAULT if off_hour else None,
-            on_capture=not off_hour,
-        )
-        give_ups.start(self._house, allocation, give_up)
-        notices.answer_awaited(
-            self._house, allocation, give_up, give_up.party_at_fault, with_ticker
-        )
-        return allocation.id
+        return self._offer(trade, account, origin, off_hour, with_ticker)
 
     def ask_cancellation(self, allocation_id: str) -> str:
         """F15 and F17. The destination may ask at once: its window is not checked."""
@@ -181,8 +171,21 @@ class Exchange:
         cancelled = left if quantity is None else Decimal(quantity)
         if not 0 < cancelled <= left:
             raise ValueError(f"cannot cancel {cancelled} of the {left} left")
+        house = self._house
+        directed = {
+            each: each.quantity
+            for each in allocation.trade.allocations
+            if custody.awaiting_ours(house, each)
+        }
         self._books.cancel(allocation, cancelled)
-        notices.trade_cancelled(self._house, allocation, cancelled)
+        if allocation.participant == house.participant:
+            notices.trade_cancelled(house, house.participant, allocation, cancelled)
+        elif not directed:
+            notices.trade_cancelled(house, house.custodian, allocation, cancelled)
+        # F3 does not name the custodian, but a direction that it has to answer would hang.
+        for each, before in directed.items():
+            if each.quantity < before:
+                notices.trade_cancelled(house, house.custodian, each, before - each.quantity)
         return allocation_id
 
     def etf_operation(
@@ -194,19 +197,23 @@ class Exchange:
         lot_code: str | None = None,
     ) -> list[str]:
         """F40 and F42. `trades` is the basket, or how many trades to make up."""
-        if isinstance(trades, int):
-            basket = islice(cycle(market.PRICES.items()), trades)
-            trades = [(ticker, 100, "SELL", price) for ticker, price in basket]
-        lot_code = lot_code or self._books.trade_id()
-        if not trades or per_page < 1 or lot_code in self._books.etf_operations:
-            raise ValueError("an ETF operation needs trades, a page size and a new lot code")
-        operation = EtfOperation(lot_code, per_page, trades=[self._trade(*t) for t in trades])
-        self._books.etf_operations[lot_code] = operation
+        operation = self._new_etf(trades, per_page, lot_code)
         for trade in operation.trades:
-            trade.etf = operation
             give_ups.follow_link(self._house, self._open(trade, account))
         notices.etf_priced(self._house, operation)
         return [trade.allocations[0].id for trade in operation.trades]
+
+    def etf_given_up_to_us(
+        self,
+        *,
+        trades: int | Sequence[EtfTrade] = 3,
+        account: str = "4410",
+        origin: str = _COUNTERPARTY,
+    ) -> list[str]:
+        """F42 at the destination: a 019 for each trade."""
+        operation = self._new_etf(trades)
+        operation.executed_here = False
+        return [self._offer(trade, account, origin) for trade in operation.trades]
 
     def lot_code(self, allocation_id: str) -> str:
         operation = self._allocation(allocation_id).trade.etf
@@ -223,11 +230,14 @@ class Exchange:
         )
         for trade in trades:
             trade.price = Decimal(price)
-        notices.etf_priced(self._house, operation)
+        if operation.executed_here:
+            notices.etf_priced(self._house, operation)
         for trade in trades:
             repricing = notices.etf_repricing(operation, trade)
             for each in trade.allocations:
-                if each.give_up and each.quantity and not each.is_held:
+                # A take-up is repriced under its own id even when it is all allocated.
+                stands = each.give_up and each.status not in WITH_ORIGIN
+                if stands and (each.quantity or each.is_held):
                     advice = Advice(each.id, each.status, etf=repricing)
                     self._post.advise(self._house.participant, trade, [advice])
         return [trade.allocations[0].id for trade in trades]
@@ -239,8 +249,47 @@ class Exchange:
             captured, quantity = trade.allocations[0], trade.quantity
             self._books.cancel(captured, quantity)
             if trade is trades[0] or not one_notice:
-                notices.trade_cancelled(self._house, captured, quantity, lot_code)
+                notices.trade_cancelled(
+                    self._house, self._house.participant, captured, quantity, lot_code
+                )
         return [trade.allocations[0].id for trade in trades]
+
+    def _offer(
+        self,
+        trade: Trade,
+        account: str,
+        origin: str,
+        off_hour: bool = False,
+        with_ticker: bool = True,
+    ) -> str:
+        allocation = self._open(trade, account)
+        give_up = GiveUp(
+            origin=PartyAccount(origin, "7001"),
+            destination=PartyAccount(self._house.participant, account),
+            time=self._post.now() if off_hour else trade.time,
+            party_at_fault=ORIGIN_AT_FAULT if off_hour else None,
+            on_capture=not off_hour,
+        )
+        give_ups.start(self._house, allocation, give_up)
+        notices.answer_awaited(
+            self._house, allocation, give_up, give_up.party_at_fault, with_ticker
+        )
+        return allocation.id
+
+    def _new_etf(
+        self, trades: int | Sequence[EtfTrade], per_page: int = 1, lot_code: str | None = None
+    ) -> EtfOperation:
+        if isinstance(trades, int):
+            basket = islice(cycle(market.PRICES.items()), trades)
+            trades = [(ticker, 100, "SELL", price) for ticker, price in basket]
+        lot_code = lot_code or self._books.trade_id()
+        if not trades or per_page < 1 or lot_code in self._books.etf_operations:
+            raise ValueError("an ETF operation needs trades, a page size and a new lot code")
+        operation = EtfOperation(lot_code, per_page, trades=[self._trade(*t) for t in trades])
+        self._books.etf_operations[lot_code] = operation
+        for trade in operation.trades:
+            trade.etf = operation
+        return operation
 
     def _next_decision(self, wait: Wait) -> tuple[datetime, bool] | None:
         decisions = [(wait.deadline, wait.silence_approves)] if wait.deadline else []

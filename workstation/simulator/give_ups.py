@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from workstation.simulator import custody
 from workstation.simulator.books import WITH_DESTINATION, Allocation, GiveUp, PartyAccount, Wait
 from workstation.simulator.codes import (
     OFF_HOUR_REASONS,
@@ -59,6 +60,7 @@ def settle(house: House, allocation: Allocation, approve: bool) -> None:
     """The other end, or silence, has decided."""
     house.books.mark(allocation, _OUTCOMES[allocation.status, approve])
     house.post.advise(house.participant, allocation.trade, [Advice.of(allocation)])
+    _direct_if_taken_up(house, allocation)
 
 
 def take_answer(house: House, message: Message) -> None:
@@ -91,6 +93,7 @@ def take_answer(house: House, message: Message) -> None:
         raise Refusal(Error.NOTHING_PENDING)  # R2
     advice = Advice.of(allocation, body.text("Refs/IndvAllcnId"))
     house.post.advise(house.participant, allocation.trade, [advice], message.header)
+    _direct_if_taken_up(house, allocation)
 
 
 def party_at_fault(off_hour: Block) -> int:
@@ -103,6 +106,11 @@ def party_at_fault(off_hour: Block) -> int:
 def check_reason(off_hour: Block) -> None:
     if off_hour.maybe(off_hour.number, "OffHrsRsn") not in OFF_HOUR_REASONS:
         raise Refusal(Error.REASON)
+
+
+def _direct_if_taken_up(house: House, allocation: Allocation) -> None:
+    if allocation.status is Status.GIVE_UP_APPROVED and allocation.is_held:
+        custody.follow_link(house, allocation)
 
 
 def _window_end(house: House, allocation: Allocation) -> datetime:

@@ -50,8 +50,11 @@ def lending_captured(house: House, allocation: Allocation) -> None:
         **_lending(house, trade),
         **_lending_offer(trade),
         "TradInf/TradQty": trade.quantity,
-        "AllcnInf": {"AllcnId": allocation.id, "AcctId/Prtry/Id": allocation.account},
+        "AllcnInf/AllcnId": allocation.id,
+        "AllcnInf/AcctId/Prtry/Id": allocation.account,
     }
+    if link := house.rules.custody_links.get(allocation.account):
+        values["AllcnInf/CtdnInf"] = _party_account(PartyAccount(*link))
     if allocation.give_up:
         values["GvUpInf/GvUpOnCaptrInd"] = True
         values["GvUpInf/TakeUpPtcptId/PrtryId/Id"] = allocation.give_up.destination.party
@@ -59,7 +62,7 @@ def lending_captured(house: House, allocation: Allocation) -> None:
 
 
 def trade_cancelled(
-    house: House, allocation: Allocation, quantity: Decimal, lot_code: str | None = None
+    house: House, to: str, allocation: Allocation, quantity: Decimal, lot_code: str | None = None
 ) -> None:
     """F3 and F41."""
     trade = allocation.trade
@@ -79,8 +82,6 @@ def trade_cancelled(
             **_given_up(allocation),
         },
     }
-    # F3 does not name the custodian, but a direction that it has to answer would hang otherwise.
-    to = house.participant if allocation.participant == house.participant else house.custodian
     house.post.send("bvmf.017.02", to, values)
 
 

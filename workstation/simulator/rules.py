@@ -11,6 +11,10 @@ class Rules:
 
     give_up_links: Mapping[str, str] = field(default_factory=lambda: {"7001": "3-308"})
     """Account to the destination that receives whatever lands in it."""
+    custody_links: Mapping[str, tuple[str, str]] = field(
+        default_factory=lambda: {"5001": ("1-120", "142"), "5002": ("1-500", "77")}
+    )
+    """Account to the custodian, and the account there, to which its lending trades are directed."""
     bad_accounts: frozenset[str] = frozenset({"9999"})
     master_accounts: Mapping[str, frozenset[str]] = field(
         default_factory=lambda: {"8000": frozenset({"8001", "8002", "8003"})}
