@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from workstation.business.allocation.cancellations import cancelled_in
+from workstation.business.allocation.cancellations import Cancelled, cancelled_in
 from workstation.business.allocation.ledger import Ledger, build
 from workstation.business.custody import directions
 from workstation.business.events import Action
-from workstation.business.facts import Adoption, Leg, Status, Story, key_of
+from workstation.business.facts import Adoption, Cancellation, Leg, Repricing, Status, Story, key_of
 from workstation.business.give_up import questions as give_up_questions
 from workstation.business.give_up.history import GiveUp, give_ups
 from workstation.business.matching import Matching, match
@@ -50,8 +50,8 @@ def derive(story: Story, terms: Terms) -> Standing:
     questions = [q for each in histories if (q := give_up_questions.open_question(each))]
     questions = list({(q.allocation_id, q.kind): q for q in questions}.values())
     questions += directions.open_questions(story, terms)
-    questions = cancelled.still_open(questions)
-    results = [_with_cancellation(result, cancelled.gone) for result in results]
+    questions = [_repriced(question, story) for question in cancelled.still_open(questions)]
+    results = [_with_cancellation(result, cancelled, story) for result in results]
     _doubt_foreign_moves(ledger, strays, matching)
     _mark_doubts(ledger, story)
 
@@ -65,11 +65,32 @@ def derive(story: Story, terms: Terms) -> Standing:
     )
 
 
-def _with_cancellation(result: LegResult, cancelled: set[str]) -> LegResult:
-    """B3 owes no further word on a request whose trade it has cancelled."""
-    if result.outcome is Outcome.PENDING and result.leg.allocation_id in cancelled:
+def _with_cancellation(result: LegResult, cancelled: Cancelled, story: Story) -> LegResult:
+    """B3 owes no further word on a request whose quantity it has cancelled."""
+    leg = result.leg
+    is_gone = leg.allocation_id in cancelled.gone
+    has_own_id = leg.action.moves_quantity and result.new_id != leg.allocation_id
+    is_emptied = has_own_id and cancelled.under(result.new_id) == leg.quantity
+    if result.outcome is Outcome.PENDING and (is_gone or is_emptied):
         return replace(result, outcome=Outcome.OVERTAKEN)
+    # A late rejection is pending with no 014 to say so (F35).
+    unheard = result.outcome is Outcome.WAITING and leg.action is Action.REJECT_APPROVED
+    if is_gone and unheard and story.attempts[leg.message_id].step is Step.SENT:
+        seq = max(each.seq for each in story.of(Cancellation))
+        return replace(result, outcome=Outcome.OVERTAKEN, seq=seq)
     return result
+
+
+def _repriced(question: Question, story: Story) -> Question:
+    """F44 before our answer: the clerk decides on the price that now holds."""
+    prices = [
+        (each.time, each.price)
+        for each in story.of(Repricing)
+        if each.allocation_id == question.allocation_id and each.time >= question.asked_at
+    ]
+    if not prices:
+        return question
+    return replace(question, trade=replace(question.trade, price=max(prices)[1]))
 
 
 def _doubt_foreign_moves(ledger: Ledger, strays: list[Status], matching: Matching) -> None:

@@ -43,6 +43,10 @@ class Cancelled:
         less = [replace(q, quantity=q.quantity - self._since_asked(q)) for q in questions]
         return [q for q in less if q.quantity > 0 and q.allocation_id not in self.gone]
 
+    def under(self, allocation_id: str | None) -> Decimal:
+        parts = (part for part in self.parts if part.allocation_id == allocation_id)
+        return sum((part.quantity for part in parts), Decimal(0))
+
     def _since_asked(self, question: Question) -> Decimal:
         """B3's own figure already leaves out what it had cancelled before asking."""
         parts = (part for part in self.parts if part.allocation_id == question.allocation_id)
@@ -65,8 +69,27 @@ def cancelled_in(story: Story, results: list[LegResult]) -> Cancelled:
             ids = {fact.allocation_id for fact in story.facts}
             gone |= {each for each in ids if lineage.origin(each) == origin}
         else:
-            parts += found.values()
+            parts += _counted_once(list(found.values()), story)
     return Cancelled(gone, parts, lineage)
+
+
+def _counted_once(parts: list[Cancellation], story: Story) -> list[Cancellation]:
+    """As participant we hear of a cancellation, and as custodian of each direction's share of it.
+
+    Those 017s leave the same quantity at the same time, so the shares come off the largest.
+    """
+    directed = {direction.allocation_id for direction in story.of(Direction)}
+    if not directed:
+        return parts
+    events: defaultdict[object, list[Cancellation]] = defaultdict(list)
+    for part in parts:
+        events[(part.remaining, part.cancelled_at) if part.remaining else part.seq].append(part)
+    counted: list[Cancellation] = []
+    for told in events.values():
+        *shares, whole = sorted(told, key=lambda p: (p.quantity, p.allocation_id not in directed))
+        rest = whole.quantity - sum(share.quantity for share in shares)
+        counted += told if rest < 0 else [*shares, replace(whole, quantity=rest)]
+    return [part for part in counted if part.quantity]
 
 
 def _leave_nothing(parts: list[Cancellation], traded: Decimal | None) -> bool:

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from msgspec.structs import replace
 
-from workstation.business.allocation.cancellations import Cancelled, Lineage
+from workstation.business.allocation.cancellations import Cancelled
 from workstation.business.events import Action
 from workstation.business.facts import (
     Adoption,
@@ -94,6 +94,7 @@ def build(
             explained.update(give_up.ids)
 
     by_id = {result.leg.id: result for result in results}
+    parts = {(part.seq, part.allocation_id): part for part in cancelled.parts}
     emptied: set[Key] = set()
     # In journal order, so that what a clerk did later does not change where a cancelled part fell.
     for fact in story.facts:
@@ -101,8 +102,8 @@ def build(
             _apply_leg(ledger, by_id[fact.id])
         elif isinstance(fact, Adoption):
             _apply_adoption(ledger, fact)
-        elif isinstance(fact, Cancellation) and fact in cancelled.parts:
-            emptied |= _cancel_part(ledger, fact, cancelled.lineage)
+        elif isinstance(fact, Cancellation) and (part := parts.get((fact.seq, fact.allocation_id))):
+            emptied |= _cancel_part(ledger, part, cancelled, results)
     for give_up in give_ups:
         _apply_state(ledger, give_up)
     _note_conflicts(ledger, give_ups)
@@ -233,12 +234,17 @@ def _apply_adoption(ledger: Ledger, adoption: Adoption) -> None:
         ledger.put(position)
 
 
-def _cancel_part(ledger: Ledger, part: Cancellation, lineage: Lineage) -> set[Key]:
+def _cancel_part(
+    ledger: Ledger, part: Cancellation, cancelled: Cancelled, results: list[LegResult]
+) -> set[Key]:
     """Returns the positions that lost quantity."""
+    lineage = cancelled.lineage
     origin = lineage.origin(part.allocation_id)
     if part.time < ledger.stated_at.get(origin, part.time):
         return set()
     ledger.cancelled[origin] = ledger.cancelled.get(origin, Decimal(0)) + part.quantity
+    if source := _cancel_unmoved(ledger, part, cancelled, results):
+        return {source}
     held = [position for position in ledger.positions.values() if position.quantity > 0]
     under_id = [position for position in held if position.allocation_id == part.allocation_id]
     below = [p for p in held if part.allocation_id in lineage.ancestry(p.allocation_id)]
@@ -254,6 +260,25 @@ def _cancel_part(ledger: Ledger, part: Cancellation, lineage: Lineage) -> set[Ke
         if lineage.origin(position.allocation_id) == origin:
             ledger.doubt(position.allocation_id, part.seq)
     return set()
+
+
+def _cancel_unmoved(
+    ledger: Ledger, part: Cancellation, cancelled: Cancelled, results: list[LegResult]
+) -> Key | None:
+    """A leg that is pending, or was then refused, has its own id but is still in its source."""
+    named = [r for r in results if r.new_id == part.allocation_id != r.leg.allocation_id]
+    if len(named) != 1 or named[0].outcome not in (Outcome.PENDING, Outcome.REFUSED):
+        return None
+    leg = named[0].leg
+    source = ledger.at(leg.allocation_id, leg.account)
+    fits = leg.action.moves_quantity and cancelled.under(part.allocation_id) <= leg.quantity
+    if source is None or not fits:
+        return None
+    released = part.quantity if named[0].outcome is Outcome.PENDING else 0
+    ledger.change(
+        source, quantity=source.quantity - part.quantity, reserved=source.reserved - released
+    )
+    return source.allocation_id, source.account
 
 
 def _note_conflicts(ledger: Ledger, give_ups: list[GiveUp]) -> None:
