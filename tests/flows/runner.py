@@ -12,20 +12,14 @@ from workstation.service import AllocationLeg, Direction, OffHour, Query, Refuse
 from workstation.wire.tables import rows_by_path
 
 _ABSENT = "none"
+_ETF_TRADE = ("PETR4", 100, "SELL", "38.42")
 # In statuses 3 and 8, B3 counts a quantity for neither side.
-_WITH_NEITHER_SIDE = ("give_up_pending", "cancellation_pending")
+WITH_NEITHER_SIDE = ("give_up_pending", "cancellation_pending")
 
 
 def play(script, home, variant=Variant.PLAIN):
     with closing(Stage(home, variant)) as stage:
-        runner = Runner(stage)
-        for line in script.lines:
-            try:
-                runner.play(line)
-            except Exception as error:
-                error.add_note(f"{script.name}:{line.number}: {line.text}")
-                raise
-        runner.finish()
+        Runner(stage).play_all(script)
 
 
 class Runner:
@@ -36,6 +30,15 @@ class Runner:
         self.sends_expected = 0
         self.seen_before_step = 0
         self.refusal = None
+
+    def play_all(self, script):
+        for line in script.lines:
+            try:
+                self.play(line)
+            except Exception as error:
+                error.add_note(f"{script.name}:{line.number}: {line.text}")
+                raise
+        self.finish()
 
     def play(self, line):
         step = getattr(self, f"{line.actor}_{line.verb}".replace("-", "_"), None)
@@ -64,17 +67,27 @@ class Runner:
         if self.refusal:
             raise self.refusal
         assert self.stage.link_is_up, "the script ends with the link down"
+        assert not self.stage.b3_is_busy, "the script ends with B3 stalled"
         unexpected = [message.type for message in self.exchange.received[self.sends_expected :]]
         assert not unexpected, f"sent, and not expected: {unexpected}"
         ours = [
             (each.id, each.account, each.quantity)
             for each in self.ask(lambda desk: desk.allocations.find())
-            if each.status not in _WITH_NEITHER_SIDE
+            if each.status not in WITH_NEITHER_SIDE
         ]
-        theirs = [(h.allocation_id, h.account, h.quantity) for h in self.exchange.holdings()]
-        assert sorted(ours) == sorted(theirs), f"the desk holds {ours}, and B3 says {theirs}"
+        theirs = self.held_at_b3()
+        assert sorted(ours) == theirs, f"the desk holds {ours}, and B3 says {theirs}"
         fault = self.ask(lambda desk: desk.verify()).fault
         assert fault is None, str(fault)
+
+    def held_at_b3(self):
+        return sorted((h.allocation_id, h.account, h.quantity) for h in self.exchange.holdings())
+
+    def b3_stalls(self):
+        self.stage.b3_is_busy = True
+
+    def b3_resumes(self):
+        self.stage.b3_is_busy = False
 
     def b3_captures(self, name, *, quantity="1000", account="9000", lending="no"):
         self.ids[name] = self.exchange.capture(
@@ -85,7 +98,7 @@ class Runner:
         self.exchange.cancel_trade(self._id(name), quantity)
 
     def b3_creates_etf(self, *names, account="9000"):
-        basket = [("PETR4", 100, "SELL", "38.42")] * len(names)
+        basket = [_ETF_TRADE] * len(names)
         ids = self.exchange.etf_operation(trades=basket, account=account, per_page=2)
         self.ids |= zip(names, ids, strict=True)
 
@@ -100,15 +113,19 @@ class Runner:
         kinds = {"014": "status", "admi.002": "business", "tsmt.016": "technical"}
         self.exchange.fail_next(kinds[by])
 
-    def other_gives_up(self, name, *, quantity="500", off_hour="no", lending="no"):
+    def other_gives_up(self, name, *, quantity="500", account="4410", off_hour="no", lending="no"):
         self.ids[name] = self.exchange.give_up_to_us(
             ticker="VALE3",
             side="SELL",
-            account="4410",
+            account=account,
             quantity=quantity,
             off_hour=_yes(off_hour),
             lending=_yes(lending),
         )
+
+    def other_gives_up_etf(self, *names):
+        ids = self.exchange.etf_given_up_to_us(trades=[_ETF_TRADE] * len(names))
+        self.ids |= zip(names, ids, strict=True)
 
     def other_directs_custody(self, name, *, quantity="2000"):
         self.ids[name] = self.exchange.direct_custody(ticker="ITUB4", quantity=quantity)
@@ -124,31 +141,35 @@ class Runner:
 
     def clerk_approves(self, name):
         allocation_id = self._id(name)
-        self._name_legs([name], self.ask(lambda desk: desk.approvals.approve([allocation_id])))
+        queued = self.ask(lambda desk: desk.approvals.approve([allocation_id]))
+        self._name_legs([name], queued.sends)
 
     def clerk_rejects(self, name, *, reason=None, party=None):
         ids, codes = [self._id(name)], _off_hour(reason, party)
-        self._name_legs([name], self.ask(lambda desk: desk.approvals.reject(ids, codes)))
+        self._name_legs([name], self.ask(lambda desk: desk.approvals.reject(ids, codes)).sends)
 
     def clerk_allocates(
         self, name, *, to, legs=None, reason=None, party=None, custodian=None, custody_account=None
     ):
         wanted = [
             AllocationLeg(account, Decimal(quantity), custodian, custody_account)
-            for accounts, quantity in (each.split(":") for each in to.split(","))
-            for account in _accounts(accounts)
+            for account, quantity in leg_lines(to)
         ]
         request = self._id(name), wanted, _off_hour(reason, party)
         queued = self.ask(lambda desk: desk.allocations.allocate(*request))
         if legs:
-            self._name_legs(legs.split(","), queued)
+            self._name_legs(legs.split(","), queued.sends)
 
     def clerk_removes(self, name, *, quantity, leg):
         request = self._id(name), Decimal(quantity)
-        self._name_legs([leg], self.ask(lambda desk: desk.allocations.deallocate(*request)))
+        self._name_legs([leg], self.ask(lambda desk: desk.allocations.deallocate(*request)).sends)
 
     def clerk_withdraws(self, name):
         self.ask(lambda desk: desk.sends.withdraw(self.legs[name][0]))
+
+    def clerk_adopts(self, name, *, quantity):
+        request, held = (self._id(name), "checked with B3"), Decimal(quantity)
+        self.ask(lambda desk: desk.allocations.adopt(*request, quantity=held))
 
     def link_down(self):
         self.stage.link_is_up = False
@@ -202,6 +223,7 @@ class Runner:
             kind=item.kind,
             ticker=item.ticker,
             quantity=item.quantity,
+            price=item.trade.price,
             deadline=item.deadline and f"{item.deadline.astimezone(BRASILIA):%H:%M}",
             silence=item.on_silence,
             off_hour=item.off_hour,
@@ -250,8 +272,8 @@ class Runner:
         keys = [problem.what.key for problem in refusal.problems] if refusal else []
         assert keys == [f"rules.{rule}"], f"refused with {keys}"
 
-    def _name_legs(self, names, queued):
-        legs = [(send.message_id, leg.id) for send in queued.sends for leg in send.legs]
+    def _name_legs(self, names, sends):
+        legs = [(send.message_id, leg.id) for send in sends for leg in send.legs]
         self.legs |= zip(names, legs, strict=True)
 
     def _leg(self, name):
@@ -265,6 +287,12 @@ class Runner:
                 raise BadScript(f"{name} has no allocation id yet")
             self.ids[name] = self._leg(name).new_id
         return self.ids[name]
+
+
+def leg_lines(text):
+    """`115:600,201..203:1` as accounts and quantities."""
+    pairs = (each.split(":") for each in text.split(","))
+    return [(account, quantity) for accounts, quantity in pairs for account in _accounts(accounts)]
 
 
 def _compare(wanted, **found):

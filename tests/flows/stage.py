@@ -28,24 +28,28 @@ class Stage:
     def __init__(self, home, variant):
         self.variant = variant
         self.link_is_up = True
+        self.b3_is_busy = False
         # The other parties wait for the script, so only silence acts by itself.
         self.training = Training(home, start=OPENING, speed=0, rules=Rules(answer_after=None))
         self.exchange = self.training.exchange
-        self._thread = DeskThread(home, self.training.clock)
+        self.thread = DeskThread(home, self.training.clock)
         self._numbers = count(1)
 
     def ask(self, work):
-        return self._thread.submit(work).result()
+        return self.thread.submit(work).result()
 
     def close(self):
-        self._thread.close()
+        self.thread.close()
 
     def restart(self):
         self.close()
-        self._thread = DeskThread(self.training.home, self.training.clock)
+        self.thread = DeskThread(self.training.home, self.training.clock)
 
     def settle(self):
         """Lets both sides talk until neither has more to say."""
+        if self.b3_is_busy:
+            sync(self.thread)
+            return
         while True:
             asyncio.run(self.training.gateway.run_once())
             if not self.link_is_up:
@@ -53,7 +57,7 @@ class Stage:
             arrived = self._disturb_inbound()
             if not (arrived or self.ask(lambda desk: desk.overview().unsent)):
                 return
-            done = sync(self._thread)
+            done = sync(self.thread)
             assert not done.troubles, [str(each) for each in done.troubles]
             assert not self._inbound(), "the desk left a delivery in its folder"
             if self.variant is Variant.RESTARTED:

@@ -1,5 +1,7 @@
 """Writes docs/flows.md: `python -m tests.flows.table`."""
 
+from itertools import groupby
+
 from tests.flows.script import FOLDER, scripts
 
 PAGE = FOLDER.parents[1] / "docs" / "flows.md"
@@ -9,21 +11,35 @@ _OPENING = """\
 Each of the catalogue's flows F1 to F48 has a script for every role that the desk can hold in it.
 The scripts run the real desk, journal and folder transport against the
 [simulator](simulator.md). **None has run against B3.** The report and hash flows, F49 to F63, have
-no scripts. [tests/flows/README.md](../tests/flows/README.md) gives the notation and the variants.
+no scripts. [tests/flows/README.md](../tests/flows/README.md) gives the notation.
 
-`python -m tests.flows.table` writes this page.
+| Command | Runs every script |
+|---|---|
+| `pytest tests/flows/test_flows.py` | Through the service, five times: plain, with deliveries \
+doubled, reversed or among garbage, and with restarts |
+| `pytest tests/flows/test_window.py` | From the window, with the clerk's steps as keys and \
+the results read from the panes |
 
-| Flow | Our role | Script |
+Add `-k F19` for one flow. `python -m tests.flows.table` writes this page.
+
+| Flow | Roles covered | Scripts |
 |---|---|---|
 """
 
 
 def page():
-    rows = (
-        f"| F{each.flow} | {each.role} | [{each.title}](../tests/flows/{each.name}) |\n"
-        for each in scripts()
+    flows = groupby(scripts(), key=lambda script: script.flow)
+    return _OPENING + "".join(_row(flow, list(found)) for flow, found in flows)
+
+
+def _row(flow, found):
+    found.sort(key=lambda script: script.role)
+    roles = dict.fromkeys(script.role for script in found)
+    links = (
+        f"{each.role}: " * (len(roles) > 1) + f"[{each.title}](../tests/flows/{each.name})"
+        for each in found
     )
-    return _OPENING + "".join(rows)
+    return f"| F{flow} | {', '.join(roles)} | {'<br>'.join(links)} |\n"
 
 
 if __name__ == "__main__":

@@ -19,6 +19,12 @@ def test_every_flow_has_a_script_named_after_it():
     assert all(script.name.startswith(f"F{script.flow:02d}-") for script in SCRIPTS)
 
 
+def test_every_flow_with_two_ends_has_a_script_for_each():
+    roles = {(script.flow, script.role) for script in SCRIPTS}
+    flows = (3, 9, 10, 11, 12, 18, 19, 21, 22, 26, 27, 28, 30, 31, 32, 34, 35, 37, 38, 41, 42, 44)
+    assert {(flow, role) for flow in flows for role in ("origin", "destination")} <= roles
+
+
 def test_the_table_of_flows_is_current():
     assert table.PAGE.read_text(encoding="utf-8") == table.page(), "python -m tests.flows.table"
 
