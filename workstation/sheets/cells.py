@@ -10,8 +10,8 @@ from workstation.phrases import Phrase, phrase
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u202a\u202c\u2060\xad"))
 _FULL_WIDTH = {0xFEE0 + plain: plain for plain in range(0x21, 0x7F)}
 _PLAIN = {**_INVISIBLE, **_FULL_WIDTH}
-# The two ways in which exports stop Excel from dropping leading zeros.
-_FORCED_TEXT = re.compile(r"""="([^"]*)"|'([0-9][^']*)""")
+# The two ways in which exports stop Excel from dropping leading zeros or seeing a formula.
+_FORCED_TEXT = re.compile(r"""="([^"]*)"|'([0-9][^']*|['=+@-].*)""")
 _SHOWN_LENGTH = 60
 
 

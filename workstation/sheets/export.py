@@ -18,8 +18,13 @@ _EXCEL_ROWS = 1_048_576
 _EXCEL_DIGITS = 15
 _EXCEL_CHARACTERS = 32_767
 _FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n']")
-# Excel would drop the leading zero or the last digits, or see a date or a power of ten.
-_MANGLED = re.compile(r"0[0-9]+|[0-9]{12,}|[0-9]{1,2}[-/][0-9]{1,2}|[0-9]+[eE][0-9]+")
+# Excel would drop a leading zero or the last digits, or see a number, a date or a time. It leaves
+# alone a short whole number, and a party such as 3-120.
+_MANGLED = re.compile(
+    r"(?!(?:0|[1-9][0-9]{0,10}|[0-9]{1,2}-[1-9][0-9]{2})\Z)[0-9][0-9.,:/% -]*(?:[eE][-+]?[0-9]+)?"
+)
+# Read back, it could be a number of thousands.
+_THREE_DECIMALS = re.compile(r"-?[1-9][0-9]{0,2},[0-9]{3}")
 
 
 def write_table(path: Path, header: Sequence[str], rows: Sequence[Sequence[Value]]) -> None:
@@ -57,6 +62,7 @@ def _csv_cell(value: Value) -> str:
             return f"{value:%d/%m/%Y}"
         case Decimal() | int():
             text = f"{Decimal(value):f}".replace(".", ",")
+            text += "0" if _THREE_DECIMALS.fullmatch(text) else ""
             return text if _fits(Decimal(value)) else f"'{text}"
     # A CSV cannot mark a cell as text, and the apostrophe shows. XLSX needs none.
     return f"'{value}" if _FORMULA.match(value) or _MANGLED.fullmatch(value) else value

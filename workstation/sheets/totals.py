@@ -17,6 +17,8 @@ _BARE_LABEL = re.compile(rf"{_WORD}(?: geral)? ?:?", re.IGNORECASE)
 _LABEL = re.compile(rf"\W*{_WORD}\b", re.IGNORECASE)
 _GRAND = re.compile(r"total geral|grand total", re.IGNORECASE)
 _LABEL_WITH_SUM = re.compile(rf"{_BARE_LABEL.pattern} ?([0-9][0-9., ]*%?)", re.IGNORECASE)
+# Excel keeps 15 digits, so three thirds come to 99.9999999999999 under a total of 100.
+_NOISE = Decimal("1e-9")
 
 
 class Totals:
@@ -45,7 +47,8 @@ class Totals:
         filled = [index for index in self._summed if not is_blank(line.at(index))]
         try:
             return bool(filled) and all(
-                self._amount(line.at(index), index) == sum(self._amounts(rows, index).values())
+                abs(self._amount(line.at(index), index) - sum(self._amounts(rows, index).values()))
+                < _NOISE
                 for index in filled
             )
         except Unreadable:
@@ -81,7 +84,9 @@ class Totals:
         if is_blank(cell):
             return
         try:
-            if (amount := self._amount(cell, index)) and amount in sums:
+            if (amount := self._amount(cell, index)) and any(
+                abs(amount - s) < _NOISE for s in sums
+            ):
                 return
             why = phrase("sheets.total_differs", value=shown(cell), sum=sums[0])
         except Unreadable as error:
