@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from workstation.business.allocation.rules import MESSAGE_BYTES, quantity_fault
-from workstation.phrases import phrase
+from workstation.business.trading_days import trading_days_after
+from workstation.phrases import BRASILIA, phrase
 from workstation.problems import Problem
 from workstation.wire.message import Block, Message
 
@@ -21,7 +22,7 @@ def rule_problems(message: Message, size: int) -> list[Problem]:
         case "bvmf.016":
             return list(_answer(message.body))
         case "bvmf.018":
-            return list(_report_request(message.body))
+            return [*_report_request(message.body), *_report_date(message)]
         case _:
             return []
 
@@ -35,6 +36,8 @@ def _allocation(body: Block, size: int) -> Iterator[Problem]:
     for number, leg in enumerate(body.blocks("Allcn"), 1):
         for problem in _quantity(leg, "Qty/Unit"):
             yield Problem(problem.what, f"Allcn[{number}]/Qty/Unit")
+        if leg.maybe(leg.flag, f"{_BLOCK_7}/OffHrsInd") and not leg.all(f"{_BLOCK_7}/OffHrsRsn"):
+            yield Problem(phrase("rules.reason_needed"), f"Allcn[{number}]/{_BLOCK_7}")
 
 
 def _quantity(block: Block, path: str) -> Iterator[Problem]:
@@ -54,6 +57,20 @@ def _report_request(body: Block) -> Iterator[Problem]:
         yield Problem(phrase("rules.r2_account_type", value=str(kind)), "AllcnInf/SctyAcctTp")
     if kind not in (1, 2) and body.all("GvUpSts"):
         yield Problem(phrase("rules.r3_give_up_status", value=str(kind)), "GvUpSts")
+    if kind in (1, 2) and any(p.startswith("1-") for p in body.texts("PtyInf/PtyId/PrtryId/Id")):
+        yield Problem(phrase("rules.custodian_report", value=str(kind)), "RptTpInf/RptTp")
+
+
+def _report_date(message: Message) -> Iterator[Problem]:
+    """Captured trades are reported for D+0, and the rest from D-1 to D+1."""
+    body, created = message.body, message.header.created
+    day = body.maybe(body.day, "TradDt/Dt")
+    if day is None or created is None:
+        return
+    today = created.astimezone(BRASILIA).date()
+    reach = 0 if body.maybe(body.number, "RptTpInf/RptTp") == 3 else 1
+    if trading_days_after(min(day, today), reach) < max(day, today):
+        yield Problem(phrase("rules.report_date", value=day, today=today), "TradDt/Dt")
 
 
 def _answer(body: Block) -> Iterator[Problem]:
