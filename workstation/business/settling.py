@@ -15,7 +15,7 @@ from workstation.business.facts import (
     key_of,
 )
 from workstation.business.rows import Flag, FlagKind, Outcome
-from workstation.business.standing import derive
+from workstation.business.standing import Standing, derive
 from workstation.business.stories import Stories
 from workstation.journal.database import Database
 from workstation.journal.outbox import Attempt, Outbox, Step
@@ -55,9 +55,9 @@ class Settler:
         standing = derive(story, self._books.terms())
         unheard = {r.leg.message_id for r in standing.results if r.outcome is Outcome.WAITING}
         heard = {r.leg.message_id for r in standing.results if r.seq is not None} - unheard
-        newly_held = False
+        overtaken, newly_held = _overtaken(standing), False
         for message_id, attempt in story.attempts.items():
-            if attempt.step is Step.QUEUED and message_id in standing.overtaken:
+            if attempt.step is Step.QUEUED and message_id in overtaken:
                 self._outbox.move(message_id, Step.HELD, time)
                 newly_held = True
             if attempt.answered != (message_id in heard and attempt.started is not None):
@@ -71,7 +71,7 @@ class Settler:
 
     def still_fits(self, message_id: str) -> bool:
         story = self._stories.load(self._story_of(message_id))
-        return message_id not in derive(story, self._books.terms()).overtaken
+        return message_id not in _overtaken(derive(story, self._books.terms()))
 
     def _story_of(self, message_id: str) -> str:
         return self._stories.name(self._books.legs_of_message(message_id)[0].leg.allocation_id)
@@ -110,3 +110,11 @@ class Settler:
 
 def _needs_its_trade(status: Status) -> bool:
     return status.trade_key is not None and status.previous_id is None
+
+
+def _overtaken(standing: Standing) -> set[str]:
+    """Adds each resend of a leg that B3 turns out to have taken, since it would allocate twice."""
+    failed = (Outcome.REFUSED, Outcome.DROPPED)
+    alive = {result.leg.id for result in standing.results if result.outcome not in failed}
+    doubles = {r.leg.message_id for r in standing.results if r.leg.replaces in alive}
+    return standing.overtaken | doubles

@@ -60,7 +60,7 @@ class Accounts:
         read = _accounts_in(read_table(path, ACCOUNT_COLUMNS), name)
         with office.journal.writing(keep=not dry_run):
             old = {bare(account.number): account for account in office.books.accounts.all()}
-            new = _with_masters((old if add else {}) | read)
+            new = _with_kinds((old if add else {}) | read)
             data = msgspec.json.encode(list(new.values()))
             office.record(events.AccountsImported(name=name), office.journal.contents.put(data))
         unlisted = sorted(
@@ -111,23 +111,28 @@ def _accounts_in(rows: list[Row], file: str) -> dict[str, Account]:
 
 
 def _account(cells: dict[str, str]) -> Account:
-    typed = fold(cells.get("type", "")).removeprefix("conta").removesuffix("account")
-    link = cells.get("give_up_link")
-    if link is not None and fold(link) in (*_NO, *_YES):
-        link = "?" if fold(link) in _YES else None
     return Account(
         number=cells["account"],
         name=cells.get("name"),
         type=cells.get("type"),
-        kind=next((kind for kind, words in _KINDS.items() if typed in words), AccountKind.UNKNOWN),
-        master=None if fold(cells.get("master", "0")) in _NO else cells["master"],
-        give_up_link=link,
+        master=None if _says_no(cells.get("master", "0")) else cells["master"],
+        give_up_link=_link(cells.get("give_up_link", "0")),
         custody=Custody(
             custodian=custodian_id(cells.get("custodian")),
             account=cells.get("custody_account"),
             sub_account=cells.get("sub_account"),
         ),
     )
+
+
+def _says_no(text: str) -> bool:
+    return fold(text) in _NO or fold(text.split()[0]) in ("nao", "sem", "no")
+
+
+def _link(text: str) -> str | None:
+    if _says_no(text):
+        return None
+    return "?" if fold(text) in _YES else text
 
 
 def _faults(account: Account) -> Iterator[Phrase]:
@@ -140,15 +145,17 @@ def _faults(account: Account) -> Iterator[Phrase]:
     )
 
 
-def _with_masters(accounts: dict[str, Account]) -> dict[str, Account]:
+def _with_kinds(accounts: dict[str, Account]) -> dict[str, Account]:
     """Without a type, an account is a master if others name it, and final if it names one."""
     masters = {bare(account.master) for account in accounts.values() if account.master}
 
     def kind(number: str, account: Account) -> AccountKind:
-        if account.kind is not AccountKind.UNKNOWN:
-            return account.kind
+        typed = fold(account.type or "").removeprefix("conta").removesuffix("account")
+        for known, words in _KINDS.items():
+            if typed in words:
+                return known
         if number in masters:
             return AccountKind.MASTER
-        return AccountKind.FINAL if account.master else account.kind
+        return AccountKind.FINAL if account.master else AccountKind.UNKNOWN
 
     return {n: msgspec.structs.replace(each, kind=kind(n, each)) for n, each in accounts.items()}

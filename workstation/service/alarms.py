@@ -48,7 +48,7 @@ class Alarms:
     def __init__(self, office: Office) -> None:
         self._office = office
         self._presence = Presence(office.home.path)
-        self._lots: tuple[int, list[Lot]] = -1, []
+        self._lots: tuple[int, list[tuple[Lot, set[datetime]]]] = -1, []
 
     def current(self) -> list[Alarm]:
         """The urgent ones first."""
@@ -115,13 +115,20 @@ class Alarms:
             return
         revision = office.journal.head()[0]
         if self._lots[0] != revision:  # The window asks twice a second.
-            self._lots = revision, Lots(office).find()
+            lots = [lot for lot in Lots(office).find() if lot.free]
+            self._lots = revision, [(lot, self._deadlines(lot)) for lot in lots]
         soon = now + timedelta(seconds=office.config.alarms.near_deadline_seconds)
-        due = [
-            lot for lot in self._lots[1] if lot.free and lot.deadline and now < lot.deadline <= soon
-        ]
+        due = [lot for lot, ends in self._lots[1] if any(now < end <= soon for end in ends)]
         names = [f"{lot.ticker or '?'} {lot.key.account}" for lot in due]
         yield from _alarm("allocation_deadline_near", True, Place.LOTS, names)
+
+    def _deadlines(self, lot: Lot) -> set[datetime]:
+        """Under a limit in minutes, each trade has its own."""
+        books = self._office.books
+        terms, trades = books.terms(), [lot.first]
+        if any(limit.window is Window.ALLOCATE and limit.minutes for limit in terms.limits):
+            trades = [position.trade for position in books.lots.positions(lot.key) if position.free]
+        return {end for t in trades if (end := terms.deadline(Window.ALLOCATE, t, t.traded_at))}
 
     def _of_sends(self, report: LinkReport, now: datetime) -> Iterator[Alarm]:
         outbox, limits = self._office.outbox, self._office.config.alarms

@@ -1,6 +1,6 @@
 """An allocation's legs, or a lot's shares, from a spreadsheet or a paste."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -10,11 +10,13 @@ from workstation.business.lots.shares import Share
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem, Refused
 from workstation.sheets.legs import LEG_COLUMNS
-from workstation.sheets.shares import SHARE_COLUMNS, TICKER
+from workstation.sheets.shares import SHARE_COLUMNS, SIDE, TICKER
 from workstation.sheets.table import Row, read_pasted, read_table
 
 L = TypeVar("L", AllocationLeg, Share)
 _PROBLEMS_LISTED = 20
+_OF_THE_LOT = (TICKER, SIDE)
+_ENGLISH_SIDES = {"B": "C", "S": "V"}
 
 
 @dataclass(frozen=True)
@@ -32,15 +34,15 @@ class Sheet(Generic[L]):
 
 def read_legs(path: Path, ticker: str | None = None) -> Sheet[AllocationLeg]:
     """With `ticker`, a row that names another instrument is refused."""
-    return _sheet(AllocationLeg, path.name, read_table(path, (*LEG_COLUMNS, TICKER)), ticker)
+    return _sheet(AllocationLeg, path.name, read_table(path, (*LEG_COLUMNS, *_OF_THE_LOT)), ticker)
 
 
 def read_shares(path: Path, ticker: str | None = None) -> Sheet[Share]:
-    return _sheet(Share, path.name, read_table(path, (*SHARE_COLUMNS, TICKER)), ticker)
+    return _sheet(Share, path.name, read_table(path, (*SHARE_COLUMNS, *_OF_THE_LOT)), ticker)
 
 
 def pasted_legs(text: str, ticker: str | None = None) -> list[AllocationLeg]:
-    rows = read_pasted(text, LEG_COLUMNS, named_only=[TICKER])
+    rows = read_pasted(text, LEG_COLUMNS, named_only=_OF_THE_LOT)
     return list(_sheet(AllocationLeg, phrase("sheets.pasted"), rows, ticker).legs)
 
 
@@ -50,7 +52,7 @@ def pasted_shares(text: str, ticker: str | None = None) -> list[Share]:
     seconds = [cells[1] for line in text.splitlines() if len(cells := line.split("\t")) > 1]
     if any(cell.rstrip().endswith("%") for cell in seconds):
         columns[1:3] = columns[2], columns[1]
-    rows = read_pasted(text, columns, named_only=[TICKER])
+    rows = read_pasted(text, columns, named_only=_OF_THE_LOT)
     return list(_sheet(Share, phrase("sheets.pasted"), rows, ticker).legs)
 
 
@@ -61,13 +63,29 @@ def _sheet(kind: type[L], name: str | Phrase, rows: Sequence[Row], ticker: str |
         for row in rows
         if ticker and (found := row.values[TICKER.key]) and str(found).upper() != ticker.upper()
     ]
-    if strangers:
+    if strangers := strangers or list(_mixed(name, rows)):
         raise Refused(*strangers[:_PROBLEMS_LISTED])
     return Sheet(name, tuple(kind(**_values(row)) for row in rows), tuple(r.number for r in rows))
 
 
+def _mixed(name: str | Phrase, rows: Sequence[Row]) -> Iterator[Problem]:
+    """The rows whose ticker or side is not that of the first row to give one."""
+    for column in _OF_THE_LOT:
+        given = [(row.number, str(found)) for row in rows if (found := row.values[column.key])]
+        same = _side if column is SIDE else str.upper
+        for number, found in given:
+            if same(found) != same(given[0][1]):
+                what = phrase("lots.mixed_rows", found=found, first=given[0][1])
+                yield _at_row(name, number, Problem(what))
+
+
+def _side(text: str) -> str:
+    initial = text[0].upper()
+    return _ENGLISH_SIDES.get(initial, initial)
+
+
 def _values(row: Row) -> dict[str, Any]:
-    return {key: value for key, value in row.values.items() if key != TICKER.key}
+    return {key: value for key, value in row.values.items() if key not in (TICKER.key, SIDE.key)}
 
 
 def _at_row(name: str | Phrase, row: int, problem: Problem) -> Problem:

@@ -2,17 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 
 from workstation.business.allocation import rules
 from workstation.business.allocation.leg import Destination
+from workstation.business.books import Books
 from workstation.business.events import OffHour
 from workstation.business.lots.book import LotKey, lot_key_of
 from workstation.business.lots.plan import LotPlan
 from workstation.business.outgoing import Drafting
-from workstation.business.rows import Outcome
+from workstation.business.rows import Outcome, PositionState
 from workstation.business.trade import Custody, Trade
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem, Refused
@@ -143,7 +144,14 @@ class LotSends:
             legs = [new.leg(Decimal(1)) for new in corrections.values()]
             problems = list(rules.leg_problems(legs, sent.key.account))
             warnings = leg_warnings(legs, sent.key.account, drafting.books)
-            before = (leg.off_hour for old in corrections for leg in sent.accounts[old].legs)
+            gives_up = drafting.books.accounts.gives_up
+            # A give-up's window is shorter, so its codes say nothing of a plain allocation.
+            before = (
+                leg.off_hour
+                for old, new in corrections.items()
+                for leg in sent.accounts[old].legs
+                if leg.outcome in _FAILED and (gives_up(new.account) or not gives_up(old.account))
+            )
             codes = off_hour or (None if overrule_clock else next(filter(None, before), None))
             made = Instructions(
                 moves, Why(codes, note, overrule_clock), drafting, problems, warnings
@@ -165,8 +173,10 @@ class LotSends:
                 raise Refused(phrase("lots.unknown_send", id=lot_send))
             legs = [leg for send in sends for leg in send.legs]
             position = books.positions_in_story(legs[0].allocation_id)[0]
-        replaced = {leg.replaces for leg in legs}
-        legs = [leg for leg in legs if leg.id not in replaced]
+            # B3 may yet confirm a leg that was written off and sent again. Both then count.
+            replaced = {leg.replaces for leg in legs}
+            legs = [leg for leg in legs if leg.id not in replaced or leg.outcome not in _FAILED]
+            legs = [_unless_cancelled(leg, books) for leg in legs]
         return LotSend(
             id=lot_send,
             key=lot_key_of(position)._replace(account=legs[0].account),
@@ -195,6 +205,14 @@ def _of_plan(plan: LotPlan, why: Why, drafting: Drafting) -> Instructions:
         for leg in plan.legs
     ]
     return Instructions([] if stale else moves, why, drafting, problems, plan.warnings)
+
+
+def _unless_cancelled(leg: SentLeg, books: Books) -> SentLeg:
+    """A refused leg of a cancelled trade cannot go again, and must not hold back the others."""
+    if leg.outcome not in _FAILED:
+        return leg
+    states = {position.state for position in books.positions_of(leg.allocation_id)}
+    return replace(leg, outcome=Outcome.OVERTAKEN) if states == {PositionState.CANCELLED} else leg
 
 
 def _by_destination(legs: Sequence[SentLeg]) -> dict[Destination, Tally]:

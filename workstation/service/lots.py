@@ -86,7 +86,10 @@ class Lots:
             keys = [lot.key for lot in fitting[:_LOTS_LISTED]]
             named = [f"{key.trade_date} {key.side} {key.account}" for key in keys]
             raise Refused(phrase("lots.several_fit", ticker=ticker, count=len(fitting), lots=named))
-        return fitting[0]
+        (lot,) = fitting
+        if account is None and lot.free > lot.unallocated:
+            raise Refused(phrase("lots.partly_allocated", ticker=ticker, account=lot.key.account))
+        return lot
 
     def plan(
         self, key: LotKey, shares: Sequence[Share], round_lot: int = 1, only: Collection[str] = ()
@@ -111,7 +114,7 @@ class Lots:
                 raise Refused(phrase("lots.all_round_to_zero", round_lot=round_lot))
             legs = [share.leg(Decimal(1)) for share in shares]
             warnings = [
-                *_warnings(held, wanted, round_lot),
+                *_warnings(held, shares, wanted, round_lot),
                 *leg_warnings(legs, key.account, books),
             ]
         trades = [
@@ -163,6 +166,9 @@ class Lots:
             faults.append(phrase("lots.unsplittable", ids=odd[:_LOTS_LISTED]))
         if problems := [*map(Problem, faults), *_split_problems(shares, first.account)]:
             raise Refused(*problems)
+        prices = [position.trade.price or Decimal(0) for position in free]
+        if problems := list(share_rules.target_problems(shares, prices)):
+            raise Refused(*problems)
         return ticker or ""
 
     def _lot(self, key: LotKey, slices: list[Slice]) -> Lot:
@@ -194,7 +200,11 @@ def _split_problems(shares: Sequence[Share], source: str | None) -> list[Problem
     return [*share_rules.share_problems(shares), *rules.leg_problems(legs, source)]
 
 
-def _warnings(held: list[Position], wanted: list[int], round_lot: int) -> Iterator[Problem]:
+def _warnings(
+    held: list[Position], shares: Sequence[Share], wanted: list[int], round_lot: int
+) -> Iterator[Problem]:
+    if (total := share_rules.nearly_whole(shares)) and sum(wanted) < _total(p.free for p in held):
+        yield Problem(phrase("lots.nearly_100", total=total), field="percent")
     if blocked := _total(p.quantity for p in held if not p.state.is_movable):
         yield Problem(phrase("lots.left_out", quantity=blocked))
     for index, quantity in enumerate(wanted):

@@ -40,3 +40,4 @@ SHARE_COLUMNS = (
     *CUSTODY_COLUMNS,
 )
 TICKER = Column("ticker", Kind.TEXT, _TICKER)
+SIDE = Column("side", Kind.TEXT, ("lado", "side", "c/v", "compra/venda", "buy/sell"))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
+from workstation.business.accounts import bare
 from workstation.business.allocation.leg import AllocationLeg
 from workstation.business.books import Books
 from workstation.business.rows import Position, PositionState
@@ -85,7 +86,7 @@ def leg_warnings(legs: Sequence[AllocationLeg]) -> Iterator[Problem]:
         if leg.sub_account and not _passes_check_digit(leg.sub_account):
             what = phrase("rules.sub_account_digit", value=leg.sub_account)
             yield Problem(what, leg=index, field="sub_account")
-        place = leg.account, leg.custodian, leg.custody_account, leg.sub_account
+        place = bare(leg.account), custodian_id(leg.custodian), leg.custody_account, leg.sub_account
         if place in seen and leg.account:
             yield Problem(
                 phrase("rules.account_twice", account=leg.account), leg=index, field="account"
@@ -96,7 +97,7 @@ def leg_warnings(legs: Sequence[AllocationLeg]) -> Iterator[Problem]:
 def _faults(leg: AllocationLeg, source: str | None) -> Iterator[tuple[str, Phrase]]:
     if not is_account(leg.account):
         yield "account", phrase("rules.bad_account", field="Conta destino", value=leg.account)
-    elif leg.account == source and not (leg.custodian or leg.sub_account):
+    elif bare(leg.account) == bare(source or "") and not (leg.custodian or leg.sub_account):
         yield "account", phrase("rules.same_account", account=leg.account)
     if fault := quantity_fault(leg.quantity):
         yield "quantity", fault

@@ -12,6 +12,7 @@ from workstation.problems import Problem, Refused
 _WHOLE = Decimal(100)
 # Excel keeps 15 digits, so three thirds come to 99.9999999999999.
 _EXCEL_NOISE = Decimal("1e-9")
+_FAR = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,9 +35,31 @@ def share_problems(shares: Sequence[Share]) -> Iterator[Problem]:
             yield Problem(phrase(key), leg=index, field="quantity")
         elif not amount.is_finite() or amount <= 0 or (by_quantity and amount != int(amount)):
             yield Problem(phrase(f"lots.bad_{field}", value=str(amount)), leg=index, field=field)
+        elif (
+            by_quantity and (beside := share.percent) and not (beside.is_finite() and beside <= 100)
+        ):
+            yield Problem(phrase("lots.not_a_share", value=str(beside)), leg=index, field="percent")
         if share.target_price is not None and not share.target_price.is_finite():
             what = phrase("lots.bad_target", value=str(share.target_price))
             yield Problem(what, leg=index, field="target_price")
+
+
+def target_problems(shares: Sequence[Share], prices: Sequence[Decimal]) -> Iterator[Problem]:
+    """38.420 reads as thousands, and such a target would take all the dearest trades."""
+    low, high = min(prices), max(prices)
+    for index, share in enumerate(shares):
+        target = share.target_price
+        if target is not None and low > 0 and not low / _FAR < target < high * _FAR:
+            what = phrase("lots.far_target", value=target, low=low, high=high)
+            yield Problem(what, leg=index, field="target_price")
+
+
+def nearly_whole(shares: Sequence[Share]) -> Decimal | None:
+    """The sum of percentages that look meant for the whole lot and fall short, as 3 x 33.33."""
+    if any(share.quantity is not None for share in shares):
+        return None
+    total = sum((share.percent or Decimal(0) for share in shares), Decimal(0))
+    return total if _EXCEL_NOISE <= _WHOLE - total < 1 else None
 
 
 def quantities(shares: Sequence[Share], free: int, round_lot: int) -> list[int]:
