@@ -32,7 +32,7 @@ OPENING = """# Commands
 - Commands only queue. `sync` or the open window sends, and one process at a time does.
 """
 # These print the rows of another command, and need a state that the morning does not reach.
-SAME_KEYS = {"deallocate": "allocate", "release": "withdraw"}
+SAME_KEYS = {"deallocate": "allocate", "release": "withdraw", "resend-lot": "allocate"}
 
 
 def _keys(folder):
@@ -61,6 +61,11 @@ def _keys(folder):
     sent = run("allocate", TRADE, "--legs", file("legs.csv", b"account,quantity\n101,600\n"))
     run("sync")
     run("write-off", sent["message_id"], "--note", "checked")
+    run("accounts", "--import", file("book.csv", b"account,name\n101,Alfa\n"))
+    run("templates", "--save", "Alfa", "--legs", folder / "legs.csv")
+    run("allocate-lot", "PETR4", "--template", "Alfa")
+    run("lots")
+    run("lot-sends")
     for name in ("pending", "allocations", "outbox", "alarms", "verify", "rebuild"):
         run(name)
     return keys | {name: keys[other] for name, other in SAME_KEYS.items()}

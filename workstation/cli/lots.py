@@ -37,6 +37,8 @@ _SIDES = {
     "v": "SELL",
 }
 _LOT_COLUMNS = ["date", "account", "ticker", "side", "trades", "free", "reserved", "average_price"]
+_CUSTODY_COLUMNS = ["custodian", "custody_account", "sub_account"]
+_ACCOUNT_COLUMNS = ["account", "name", "type", "kind", "master", "give_up_link", *_CUSTODY_COLUMNS]
 _SHARES_HELP = (
     "CSV or Excel: account, quantity or percent, and optionally target_price, custodian,"
     " custody_account, sub_account."
@@ -182,11 +184,14 @@ def resend_lot(
 
 
 @click.command()
+@click.argument("name", required=False)
 @click.option("--save", metavar="NAME", help="Save the split in --legs under this name.")
 @click.option("--legs", "file", type=SHEET, metavar="FILE", help=_SHARES_HELP)
 @click.option("--remove", metavar="NAME")
-def templates(save: str | None, file: Path | None, remove: str | None) -> None:
-    """List the named splits, one row an account, or change them."""
+def templates(name: str | None, save: str | None, file: Path | None, remove: str | None) -> None:
+    """List the named splits, one row an account, or change them. With NAME, only that one."""
+    if name is not None and (save, remove) != (None, None):
+        raise click.UsageError("NAME goes without --save and --remove.")
     if (save is None) != (file is None):
         raise click.UsageError("--save and --legs go together.")
     with open_desk() as desk:
@@ -198,11 +203,8 @@ def templates(save: str | None, file: Path | None, remove: str | None) -> None:
                 raise Refused(*map(sheet.placed, refusal.problems)) from refusal
         if remove is not None:
             desk.lots.remove_template(remove)
-        rows = [
-            {"name": name, **asdict(share)}
-            for name, shares in desk.lots.templates().items()
-            for share in shares
-        ]
+        shown = desk.lots.templates() if name is None else {name: desk.lots.template(name)}
+        rows = [{"name": each, **asdict(share)} for each in shown for share in shown[each]]
         emit(rows, ["name", "account", "quantity", "percent", "target_price"], "No templates.")
 
 
@@ -231,7 +233,8 @@ def accounts(file: Path | None, add: bool, dry_run: bool) -> None:
             {
                 "account": each.number,
                 "name": each.name,
-                "type": each.type or (None if each.kind == "unknown" else each.kind),
+                "type": each.type,
+                "kind": each.kind,
                 "master": each.master,
                 "give_up_link": each.give_up_link,
                 "custodian": each.custody.custodian,
@@ -240,7 +243,7 @@ def accounts(file: Path | None, add: bool, dry_run: bool) -> None:
             }
             for each in desk.accounts.all()
         ]
-        emit(rows, list(rows[0]) if rows else [], "The account book is empty.")
+        emit(rows, _ACCOUNT_COLUMNS, "The account book is empty.")
 
 
 def _corrections(
@@ -256,6 +259,8 @@ def _corrections(
         legs = [Destination(parts[0], *(part or None for part in parts[1:]))]
         new = (desk.accounts.with_default_custody(legs) if default_custody else legs)[0]
         olds = [old for old in refused if old.account == account.strip()]
+        if any(old in corrections for old in olds):
+            raise click.BadParameter(f"account {account} is given twice.", param_hint="--to")
         corrections |= dict.fromkeys(olds or [Destination(account)], new)
     return corrections
 

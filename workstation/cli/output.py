@@ -33,7 +33,7 @@ def export_option(command: F) -> F:
         type=click.Path(path_type=Path, readable=False),
         metavar="FILE",
         expose_value=False,
-        callback=lambda context, _, path: context.meta.update(export=path),
+        callback=_remember_export,
         help="Also write the rows to a .csv or .xlsx file for Brazilian Excel.",
     )(command)
 
@@ -58,7 +58,8 @@ def emit(rows: Sequence[Row], columns: Sequence[str], when_empty: str = "") -> N
 
 
 def emit_nothing_more() -> None:
-    """Keeps the promise of one JSON array when a command is refused."""
+    """Keeps the promise of one JSON array when a command is refused. An older export stays."""
+    click.get_current_context().meta.pop("export", None)
     if wants_json() and not click.get_current_context().meta.get("emitted"):
         emit([], [])
 
@@ -87,6 +88,13 @@ def problem_row(problem: Problem) -> Row:
 def _remember_json(context: click.Context, _: click.Parameter, value: bool) -> None:
     if value:
         context.meta["json"] = True
+
+
+def _remember_export(context: click.Context, _: click.Parameter, path: Path | None) -> None:
+    # Checked before the command runs, since it may change something first.
+    if path and path.suffix.lower() not in (".csv", ".xlsx"):
+        raise click.BadParameter("it must end in .csv or .xlsx.")
+    context.meta["export"] = path
 
 
 def _spelt(value: object) -> str:
