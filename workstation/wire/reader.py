@@ -8,7 +8,7 @@ from xml.sax.saxutils import quoteattr
 
 from lxml import etree
 
-from workstation.phrases import phrase
+from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem, Refused
 from workstation.wire.encoding import declaration_problem, to_utf8, wide_codec, without_declaration
 from workstation.wire.message import PARTY_ID, Block, Fields, Header, Message
@@ -40,6 +40,8 @@ class Parsed:
     """The element whose children are the supplement's blocks, for each supplement."""
     flaw: Problem | None = None
     """Why its encoding had to be guessed. Such a message is read, and counts as invalid."""
+    repairs: tuple[Phrase, ...] = ()
+    """What was put right in order to read it. None of it leaves a value in doubt."""
 
     def words(self) -> str:
         """Every value of the body, for search."""
