@@ -55,27 +55,29 @@ class Inspector(QWidget):
             lambda item: self._mark(item and item.data(0, _LINE))
         )
         self._fillers = form.get(QCheckBox, "fillers")
-        self._fillers.toggled.connect(lambda: self._display(self.shown))
+        self._fillers.toggled.connect(lambda: self.display(self.shown))
         self.xml = form.get(QPlainTextEdit, "xml")
         split = form.get(QSplitter, "inspectorSplit")
         split.setOrientation(orientation)
         split.setSizes([6000, 4000])
-        self._display(None)
+        self.display(None)
 
     def inspect(self, seq: int | None) -> None:
         if seq == self._seq:
             return
         self._seq = seq
         if seq is None:
-            self._display(None)
+            self.display(None)
         else:
             self._reads.ask(lambda desk: desk.inbox.show(seq), self._arrived)
 
     def _arrived(self, shown: Shown) -> None:
         if shown.entry.seq == self._seq:
-            self._display(shown)
+            self.display(shown)
 
-    def _display(self, shown: Shown | None) -> None:
+    def display(self, shown: Shown | None) -> None:
+        """Shows any message, in the journal or not."""
+        self._seq = shown.entry.seq if shown else None
         self.shown, look = shown, self._look
         self.fields.clear()
         self._problems.clear()

@@ -1,7 +1,6 @@
 """Everything received and sent: finding it, and looking inside."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from pathlib import Path
@@ -11,62 +10,20 @@ import msgspec
 from workstation.business import events
 from workstation.business.arrivals import parse_record
 from workstation.journal.database import explained
-from workstation.journal.outbox import Step
 from workstation.journal.records import Record
 from workstation.journal.search import NEWEST, Direction, Listing, Query, Standing
 from workstation.phrases import Phrase, phrase
-from workstation.problems import Problem, Refused
-from workstation.service.checking import message_problems
+from workstation.problems import Refused
 from workstation.service.intake import Imported, Progress, import_file
 from workstation.service.office import Office
+from workstation.service.shown import FIELDS_SHOWN, Entry, Shown, describe
+from workstation.service.summaries import title_of
 from workstation.service.wording import status_words
-from workstation.wire.fields import ShownField, shown_fields
-from workstation.wire.sniff import as_text
-from workstation.wire.tables import definitions
+from workstation.wire.limits import MESSAGE_BYTES
 
-_TEXT_SHOWN_BYTES = 2**20
+__all__ = ["Entry", "Inbox", "Shown"]
 
-
-@dataclass(frozen=True)
-class Entry:
-    """A message, a file, or something unreadable."""
-
-    seq: int
-    standing: Standing
-    direction: Direction
-    type: str | None
-    title: Phrase
-    time: datetime
-    """When it was journalled. `created` is the sender's own time."""
-    created: datetime | None
-    message_id: str | None
-    sender: str | None
-    addressee: str | None
-    valid: bool | None
-    """None when there is no schema for it."""
-    allocation_id: str | None
-    ticker: str | None
-    quantity: Decimal | None
-    status: Phrase | None
-    fault: Problem | None
-    """Why it could not be read or acted on."""
-    repeats: int
-    step: Step | None
-    """For a message of ours."""
-
-
-@dataclass(frozen=True)
-class Shown:
-    entry: Entry
-    author: str
-    name: str | None
-    """The file that it came in."""
-    note: str | None
-    size: int
-    text: str
-    """The bytes as text, whose lines `fields` and `problems` count. Only the first megabyte."""
-    fields: tuple[ShownField, ...]
-    problems: tuple[Problem, ...]
+_FILE_BYTES_SHOWN = 2**20
 
 
 class Inbox:
@@ -86,32 +43,34 @@ class Inbox:
         with self._office.journal.reading():
             return self._office.index.count(query)
 
-    def show(self, seq: int) -> Shown:
+    def show(
+        self, seq: int, *, most_fields: int | None = FIELDS_SHOWN, check: bool = True
+    ) -> Shown:
+        """Without `check` it is not held against its schema, which is slow for a huge message."""
         office = self._office
         with office.journal.reading():
             listing, record = self._find(seq)
             entry, event = self._entry(listing), events.event_of(record)
-            size = office.journal.contents.size(record.digest or b"")
+            enough = _FILE_BYTES_SHOWN if entry.standing is Standing.FILE else MESSAGE_BYTES
             start = bytearray()
             for part in office.journal.contents.stream(record.digest or b""):
                 start += part
-                if len(start) > _TEXT_SHOWN_BYTES:
+                if len(start) > enough:
                     break
-            problems, fields = [entry.fault] if entry.fault else [], []
-            if entry.standing in (Standing.LIVE, Standing.EVIDENCE):
-                parsed = parse_record(office.journal, record)
-                problems += message_problems(parsed, size, office.pack)
-                fields = shown_fields(parsed)
-        return Shown(
-            entry=entry,
-            author=f"{record.author}@{record.workstation}",
-            name=event.name if isinstance(event, events.Arrival) else None,
-            note=event.note if isinstance(event, events.MessageQueued) else None,
-            size=size,
-            text=as_text(bytes(start[:_TEXT_SHOWN_BYTES]), getattr(event, "encoding", None)),
-            fields=tuple(fields),
-            problems=tuple(problems),
-        )
+            readable = entry.standing in (Standing.LIVE, Standing.EVIDENCE)
+            return describe(
+                parse_record(office.journal, record) if readable else None,
+                bytes(start[:enough]),
+                office.pack,
+                entry,
+                author=f"{record.author}@{record.workstation}",
+                name=event.name if isinstance(event, events.Arrival) else None,
+                note=event.note if isinstance(event, events.MessageQueued) else None,
+                size=office.journal.contents.size(record.digest or b""),
+                encoding=getattr(event, "encoding", None),
+                most_fields=most_fields,
+                check=check,
+            )
 
     def raw(self, seq: int) -> Iterator[bytes]:
         """The exact bytes, in parts."""
@@ -168,5 +127,4 @@ def _title(row: Listing) -> Phrase:
         return phrase("home.unreadable")
     if row.standing == Standing.FILE:
         return phrase("home.file")
-    definition = definitions().get(row.type or "")
-    return definition.title if definition else phrase("home.unknown_type")
+    return title_of(row.type or "")
