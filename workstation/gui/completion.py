@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QCompleter, QLine
 from workstation.gui.directory import Directory
 
 _OFFERED = 10
-_LEAVING = (Qt.Key.Key_Tab, Qt.Key.Key_Backtab, Qt.Key.Key_Return, Qt.Key.Key_Enter)
+_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+_LEAVING = (Qt.Key.Key_Tab, Qt.Key.Key_Backtab, *_ENTER)
 
 
 class Completion(QObject):
@@ -27,10 +28,13 @@ class Completion(QObject):
             return False
         if self._popup is None or event.key() not in _LEAVING:
             return False
-        # The list would swallow this key, and a fast typist's quantity would join the account.
-        if self._popup.currentIndex().isValid():
-            self._pick(self._popup.currentIndex().data())
+        offer = self._popup.currentIndex().data()
         self._popup.hide()
+        if offer:
+            self._pick(offer)
+            if event.key() in _ENTER:  # It only picks: in a dialog it would also send, unread.
+                return True
+        # The list would swallow this key, and a fast typist's quantity would join the account.
         QApplication.sendEvent(self._line, QKeyEvent(event.type(), event.key(), event.modifiers()))
         return True
 

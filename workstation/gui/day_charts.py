@@ -109,7 +109,7 @@ class DeadlineChart(Chart):
         kinds = {True: self.brush("accent"), False: self.brush("warning", hatched=True)}
         with QPainter(self) as painter:
             painter.fillRect(QRectF(0, floor, self.width(), 1), self.look.colour("line"))
-            for number, label in enumerate(self._labels):
+            for number, label in enumerate(self.axis()):
                 left, top = number * pitch, floor
                 for is_answer, brush in kinds.items():
                     height = unit * self.counts[number, is_answer]
@@ -123,6 +123,12 @@ class DeadlineChart(Chart):
             top = self.height() - line
             left = self.legend(painter, 0, top, kinds[True], self.look.say("day.answers"))
             self.legend(painter, left, top, kinds[False], self.look.say("day.lots"))
+
+    def axis(self) -> list[str]:
+        """The labels as drawn: shorter where they would run into each other."""
+        metrics, pitch = self.fontMetrics(), self.width() / len(self._labels)
+        fits = max(map(metrics.horizontalAdvance, self._labels)) + metrics.height() / 2 <= pitch
+        return [label if fits else label.removeprefix("≤ ") for label in self._labels]
 
     def _total(self, column: int) -> int:
         return self.counts[column, True] + self.counts[column, False]

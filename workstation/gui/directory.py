@@ -1,12 +1,16 @@
 """The account book in memory, for names and completion that cannot wait for a query."""
 
 import unicodedata
+from dataclasses import replace
 from itertools import chain, islice
+from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
 from workstation.gui.bridge import Bridge, Latest
-from workstation.service import Account, Desk
+from workstation.service import Account, Desk, Destination, Share
+
+D = TypeVar("D", bound=Destination | Share)
 
 
 class Directory(QObject):
@@ -27,6 +31,16 @@ class Directory(QObject):
     def named(self, number: str | None) -> str:
         account = self.get(number)
         return f"{number} · {account.name}" if account and account.name else number or ""
+
+    def without_default_custody(self, leg: D) -> D:
+        """Keeps only the custody that the book would not have filled in."""
+        if (account := self.get(leg.account)) is None:
+            return leg
+        default = account.custody
+        if (leg.custodian, leg.custody_account) != (default.custodian, default.account):
+            return leg
+        own = None if leg.sub_account == default.sub_account else leg.sub_account
+        return replace(leg, custodian=None, custody_account=None, sub_account=own)
 
     def matching(self, typed: str, limit: int | None = None) -> list[Account]:
         """Those whose number starts so, then those whose name, type or master has every word."""

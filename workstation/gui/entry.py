@@ -61,7 +61,7 @@ class Entry(QWidget, Generic[L]):
         self.form = form = Form.filling(self, "editor", look)
         self.grid: LegsGrid[L] = LegsGrid(shape, directory, look)
         form.put("legsSlot", self.grid)
-        form.get(QSplitter, "editorSplit").setSizes([5800, 4200])
+        form.get(QSplitter, "editorSplit").setSizes([6100, 3900])
         self.reason, self.party = form.get(QComboBox, "reason"), form.get(QComboBox, "party")
         fill_with_codes(self.reason, look.say("editor.in_time"), off_hour_reasons(), look)
         fill_with_codes(self.party, look.say("editor.no_party"), delay_parties(), look)

@@ -23,10 +23,12 @@ from workstation.gui.rows_model import Index, Role
 from workstation.service import Refused
 
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+_COLUMNS_ALWAYS_SEEN = 5
 
 
 class _Typing(QStyledItemDelegate):
     entered = Signal()
+    pasted = Signal()
 
     def __init__(self, directory: Directory, parent: QObject) -> None:
         super().__init__(parent)
@@ -57,6 +59,12 @@ class _Typing(QStyledItemDelegate):
             self.closeEditor.emit(editor, QAbstractItemDelegate.EndEditHint.NoHint)
             self.entered.emit()
             return True
+        pastes = isinstance(event, QKeyEvent) and event.matches(QKeySequence.StandardKey.Paste)
+        if pressed and pastes and {"\t", "\n"} & set(QApplication.clipboard().text().strip()):
+            # Several cells are for the grid, even after a double click has opened one.
+            self.closeEditor.emit(editor, QAbstractItemDelegate.EndEditHint.NoHint)
+            self.pasted.emit()
+            return True
         return super().eventFilter(editor, event)
 
 
@@ -70,6 +78,7 @@ class LegsGrid(QTableView, Generic[L]):
         self.setModel(self.legs_model)
         typing = _Typing(directory, self)
         typing.entered.connect(self._next_line)
+        typing.pasted.connect(self._paste)
         self.setItemDelegate(typing)
         self.setAccessibleName(look.say("editor.legs"))
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
@@ -89,10 +98,10 @@ class LegsGrid(QTableView, Generic[L]):
                 self.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
 
     def minimumSizeHint(self) -> QSize:
-        """Wide enough for the headings, which tell the three kinds of account apart."""
+        """Wide enough for the first headings. On a small screen the others scroll."""
         header, frame = self.horizontalHeader(), 2 * self.frameWidth()
         margins = 2 * self.fontMetrics().height() + self.verticalScrollBar().sizeHint().width()
-        width = sum(map(header.sectionSizeHint, range(header.count()))) + margins
+        width = sum(map(header.sectionSizeHint, range(_COLUMNS_ALWAYS_SEEN))) + margins
         height = header.sizeHint().height() + 2 * self.verticalHeader().defaultSectionSize()
         return QSize(width + frame, height + frame)
 
@@ -108,7 +117,7 @@ class LegsGrid(QTableView, Generic[L]):
         ]
         needed[0] = max(header.sectionSizeHint(0), self.fontMetrics().horizontalAdvance("0" * 10))
         spare = max(0, self.viewport().width() - sum(needed))
-        each = spare // (4 * len(needed))
+        each = spare // (10 * len(needed))
         needed[0] += spare - each * len(needed)
         for column, width in enumerate(needed):
             self.setColumnWidth(column, width + each)
@@ -151,8 +160,9 @@ class LegsGrid(QTableView, Generic[L]):
         if "\t" not in text:  # One cell, or one column, goes where the cursor is.
             model.put_cells([(n, column, cell) for n, cell in enumerate(text.splitlines(), row)])
             return
+        everything = len(self.selectedIndexes()) == model.rowCount() * model.columnCount()
         try:
-            model.put_legs(model.shape.pasted(text, self.ticker), row)
+            model.put_legs(model.shape.pasted(text, self.ticker), None if everything else row)
         except Refused as refusal:
             self.refused.emit(refusal)
 

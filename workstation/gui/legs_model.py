@@ -184,7 +184,9 @@ class LegsModel(QAbstractTableModel, Generic[L]):
         if orientation is Qt.Orientation.Vertical:
             return str(section + 1) if role == Role.DisplayRole else None
         if role == Role.DisplayRole:
-            return self._look.say(f"columns.{self.shape.fields[section]}")
+            title = self._look.say(f"columns.{self.shape.fields[section]}")
+            # Where there are many columns, two lines leave the account room for its name.
+            return "\n".join(title.rsplit(" ", 1)) if self.shape is SHARES else title
         return self._alignment(section) if role == Role.TextAlignmentRole else None
 
     def _alignment(self, column: int) -> Qt.AlignmentFlag:
@@ -196,14 +198,11 @@ class LegsModel(QAbstractTableModel, Generic[L]):
 
     def _with_own_custody(self, line: Line, old_account: str) -> Line:
         """The old account's default custody must not follow the line to another account."""
-
-        def default(account: str) -> Line:
-            filled = with_custody_of(self._directory.get(account), Destination(account))
-            return tuple(getattr(filled, name) or "" for name in _CUSTODY)
-
         head, custody = line[: -len(_CUSTODY)], line[-len(_CUSTODY) :]
-        typed_by_hand = any(custody) and custody != default(old_account)
-        return line if typed_by_hand else (*head, *default(line[0]))
+        old = Destination(old_account, *(text or None for text in custody))
+        by_hand = replace(self._directory.without_default_custody(old), account=line[0])
+        new = with_custody_of(self._directory.get(line[0]), by_hand)
+        return (*head, *(getattr(new, name) or "" for name in _CUSTODY))
 
     def _travel(self, source: list[list[Line]], other: list[list[Line]]) -> None:
         if source:

@@ -166,6 +166,18 @@ class LotEditor(Entry[Share]):
         accounts = self.plan.accounts[leg.share : leg.share + 1] if self.plan else ()
         return "".join(self.directory.named(each.share.account) for each in accounts)
 
+    def _account_line(self, planned: PlannedAccount) -> str:
+        share = planned.share
+        line = self.look.say(
+            "lot_panes.account_line",
+            account=self.directory.named(share.account),
+            quantity=planned.quantity,
+            price=planned.average_price,
+            deviation=planned.deviation,
+        )
+        custody = cells.custody(share.custodian, share.custody_account, share.sub_account)
+        return f"{line} · {custody}" if custody else line
+
     def _confirm(
         self, lot: Lot, plan: LotPlan, typed: Typed[Share], warnings: Sequence[Problem]
     ) -> None:
@@ -177,16 +189,7 @@ class LotEditor(Entry[Share]):
             look.say("lot_panes.summary", legs=len(plan.legs), deviation=plan.worst_deviation),
             look.say("editor.stays", rest=plan.remainder, account=plan.key.account),
         ]
-        lines = [
-            look.say(
-                "lot_panes.account_line",
-                account=self.directory.named(each.share.account),
-                quantity=each.quantity,
-                price=each.average_price,
-                deviation=each.deviation,
-            )
-            for each in served
-        ]
+        lines = list(map(self._account_line, served))
 
         def send(desk: Desk) -> LotQueued:
             return desk.lot_sends.send(

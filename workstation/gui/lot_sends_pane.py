@@ -141,11 +141,15 @@ class LotSendsPane(Pane):
             return
         old, tally = row
         question = self._question(sent, tally, [])
-        lines = [
-            question.add_line(f"lot_panes.{name}_label", value or "")
-            for name, value in zip(_FIELDS, _values(old), strict=True)
-        ]
+        lines = [question.add_line("lot_panes.account_label", old.account)]
+        whose = question.add_remark()
+        lines += (
+            question.add_line(f"lot_panes.{name}_label", getattr(old, name) or "")
+            for name in _FIELDS[1:]
+        )
         Completion(lines[0], self._directory)
+        whose.setText(self._whose(old.account))
+        lines[0].textChanged.connect(lambda number: whose.setText(self._whose(number.strip())))
 
         def fill_in_custody(number: str) -> None:
             filled = with_custody_of(self._directory.get(number), Destination(number))
@@ -161,6 +165,12 @@ class LotSendsPane(Pane):
             return {old: Destination(account, *(each or None for each in custody))}
 
         self._send_again(question, sent, corrected)
+
+    def _whose(self, number: str) -> str:
+        if account := self._directory.get(number):
+            return account.name or ""
+        unknown = number.isdigit() and self._directory.accounts
+        return self.look.say("book.unknown", account=number) if unknown else ""
 
     def _ask_to_resend(self) -> None:
         if sent := self.table.only_selected():

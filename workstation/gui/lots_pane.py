@@ -145,10 +145,12 @@ class LotsPane(Pane):
             self, self.look, say("lot_panes.save_heading"), say("lot_panes.save_verb"), text
         )
         line = question.add_line("lot_panes.template_label")
+        # A template outlives the book's custody, which is filled in again at each use.
+        shares = list(map(self.editor.directory.without_default_custody, typed.legs))
 
         def prepare() -> Work:
             name = line.text()
-            return lambda desk: desk.lots.save_template(name, typed.legs)
+            return lambda desk: desk.lots.save_template(name, shares)
 
         question.act(
             self.bridge, prepare, lambda _: self.bridge.told.emit(say("lot_panes.template_saved"))

@@ -81,6 +81,9 @@ class Question:
         listed.setFixedHeight(
             listed.sizeHintForRow(0) * (min(len(items), _ROWS_SHOWN) + 1) if items else 0
         )
+        if items:
+            whole = listed.sizeHintForColumn(0) + 2 * listed.verticalScrollBar().sizeHint().width()
+            listed.setMinimumWidth(min(whole, parent.window().width() * 4 // 5))
         self._buttons = form.get(QDialogButtonBox, "buttons")
         self._ok = self._buttons.button(QDialogButtonBox.StandardButton.Ok)
         self._ok.setText(verb)
@@ -94,6 +97,13 @@ class Question:
         line.selectAll()
         self._add(label, line)
         return line
+
+    def add_remark(self) -> QLabel:
+        """A line of text below the last entry."""
+        remark = QLabel(textFormat=Qt.TextFormat.PlainText)
+        remark.setObjectName("remark")
+        self._form.get(QFormLayout, "entries").addRow("", remark)
+        return remark
 
     def add_choice(self, label: str, choices: Sequence[str]) -> QComboBox:
         box = QComboBox()

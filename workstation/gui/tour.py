@@ -56,6 +56,8 @@ class Clerk:
         await self.until("the question to close", lambda: not self.dialog())
 
     async def _focus(self) -> QWidget:
+        if popup := QApplication.activePopupWidget():  # It has the keyboard while it is open.
+            return popup
         top = self.dialog() or self.window
         if QApplication.activeWindow() is not top:  # With no window manager, nobody else does it.
             top.activateWindow()
