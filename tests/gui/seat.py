@@ -3,11 +3,13 @@
 import asyncio
 import subprocess
 import sys
+from collections import Counter
 from datetime import datetime, timedelta
+from decimal import Decimal
 from pathlib import Path
 
 from PySide6.QtCore import QEvent
-from PySide6.QtWidgets import QLabel, QListWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QListWidget
 
 from workstation.demo import Training
 from workstation.gui.tour import Clerk
@@ -17,6 +19,14 @@ from workstation.service import Desk
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 OPENING = datetime(2026, 12, 22, 10, 30, tzinfo=BRASILIA)
+BOOK = """Conta;Nome;Tipo;Máster;Custodiante;Conta de custódia;Carteira
+115;Cliente Ipê;Normal;;;;
+1150;Cliente Jatobá;Normal;;;;
+201;Fundo Araucária;Normal;;1-120;901;21016
+202;Fundo Baraúna;Normal;;1-120;902;21016
+8000;Gestora Peroba;Máster;;;;
+8001;Peroba I;Normal;8000;;;
+"""
 
 
 class Seat(Clerk):
@@ -35,6 +45,7 @@ class Seat(Clerk):
         self.pending, self.allocations = window.pending.table, window.allocations.table
         self.inbox, self.sends = window.inbox.table, window.sends.table
         self.editor = window.allocations.editor
+        self.lot_editor = window.lots.editor
         window.resize(1366, 728)
         window.show()
         await self.until("the first pulse", window.status.clock.text)
@@ -77,6 +88,55 @@ class Seat(Clerk):
         await self.exchange()
         await self.press("Ctrl+2", "Down", "Return")
         return allocation_id
+
+    async def start_lot(self, quantities=(100, 200, 300), ticker="PETR4", **terms):
+        """Each fill costs a little more than the one before."""
+        ids = [
+            self.b3.capture(ticker=ticker, quantity=each, price=10 + Decimal(n % 41) / 10, **terms)
+            for n, each in enumerate(quantities)
+        ]
+        await self.exchange()
+        await self.press("Ctrl+6")
+        await self.find(ticker)
+        await self.press("Return")
+        return ids
+
+    async def send(self):
+        await self.press("Ctrl+Return")
+        await self.confirm()
+        await self.exchange()
+
+    async def paste(self, text):
+        QApplication.clipboard().setText(text)
+        await self.press("Ctrl+V")
+
+    async def choose_file(self, key, path):
+        await self.press(key)
+        assert isinstance(self.dialog(), QFileDialog)
+        self.dialog().focusWidget().setText(str(path))
+        await self.press("Return")
+
+    async def offer_book(self, text):
+        path = self.home / "contas.csv"
+        path.write_text(text, encoding="cp1252")
+        await self.press("Ctrl+9")
+        await self.choose_file("Ctrl+O", path)
+
+    async def import_book(self, text=BOOK):
+        await self.offer_book(text)
+        await self.confirm()
+        await self.refreshed()
+
+    async def configure(self, settings):
+        await self.place.desk.call(lambda desk: desk.configure(settings))
+        await self.refreshed()
+
+    def held(self):
+        """What B3's books have in each account."""
+        totals = Counter()
+        for holding in self.b3.holdings():
+            totals[holding.account] += holding.quantity
+        return dict(+totals)
 
     async def find(self, text):
         """Filters the pane in view, and selects the first row that is left."""

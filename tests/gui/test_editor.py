@@ -1,7 +1,6 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
 
 from tests.gui.seat import column
 
@@ -14,11 +13,6 @@ def surface(seat, row, column):
     grid = seat.editor.grid
     corner = grid.visualRect(grid.model().index(row, column)).topLeft()
     return grid.viewport().grab().toImage().pixelColor(corner + QPoint(3, 3))
-
-
-async def paste(seat, text):
-    QApplication.clipboard().setText(text)
-    await seat.press("Ctrl+V")
 
 
 async def test_half_typed_text_survives_an_arrival(seat):
@@ -90,7 +84,7 @@ async def test_each_trade_keeps_its_own_draft(seat):
 
 async def test_rows_from_a_spreadsheet_are_pasted_undone_and_redone(seat):
     await seat.start_allocating(quantity=2000)
-    await paste(seat, "115\t1.200\r\n116\t300\r\n")
+    await seat.paste("115\t1.200\r\n116\t300\r\n")
     assert lines(seat) == [("115", "1200"), ("116", "300")]
     assert seat.editor.totals.text().endswith("Restante 500")
     await seat.press("Ctrl+Z")
@@ -101,7 +95,7 @@ async def test_rows_from_a_spreadsheet_are_pasted_undone_and_redone(seat):
 
 async def test_a_paste_that_cannot_be_read_says_why_and_changes_nothing(seat):
     await seat.start_allocating()
-    await paste(seat, "115\t100\n116\tmuitas\n")
+    await seat.paste("115\t100\n116\tmuitas\n")
     assert lines(seat) == []
     assert "muitas" in seat.editor.problems.text()
 

@@ -137,7 +137,7 @@ async def test_an_empty_table_tells_nothing_pending_from_no_match_and_no_link(se
 
 
 async def test_it_does_not_say_that_nothing_is_pending_before_it_has_read(seat):
-    pane = PendingPane(seat.place.bridge, seat.place.look)
+    pane = PendingPane(seat.place.bridge, seat.window.directory, seat.place.look)
     pane.setParent(seat.window)
     pane.show()
     assert pane.table.empty_text() == "Carregando…"
