@@ -65,6 +65,7 @@ def _keys(folder):
     run("templates", "--save", "Alfa", "--legs", folder / "legs.csv")
     run("allocate-lot", "PETR4", "--template", "Alfa")
     run("lots")
+    run("stuck")
     run("lot-sends")
     for name in ("pending", "allocations", "outbox", "alarms", "verify", "rebuild"):
         run(name)

@@ -9,7 +9,6 @@ from workstation.business.accounts import AccountBook
 from workstation.business.lots.book import LotBook, lot_key_of
 from workstation.business.rows import (
     Flag,
-    FlagKind,
     LegResult,
     Position,
     PositionState,
@@ -19,6 +18,7 @@ from workstation.business.standing import Standing
 from workstation.business.terms import Terms
 from workstation.business.trade import Trade
 from workstation.journal.database import Database
+from workstation.journal.outbox import original_id
 
 TABLES = (
     "CREATE TABLE home (name TEXT PRIMARY KEY, data BLOB NOT NULL)",
@@ -103,6 +103,10 @@ class Books:
     def count_unconfirmed(self) -> int:
         return self._count(f"positions WHERE state = '{PositionState.UNCONFIRMED}'")
 
+    def unconfirmed(self, limit: int) -> list[Position]:
+        where = f"positions WHERE state = '{PositionState.UNCONFIRMED}' LIMIT ?"
+        return self._rows(Position, where, limit)
+
     def questions(self) -> list[Question]:
         return self._rows(Question, "questions")
 
@@ -114,7 +118,7 @@ class Books:
         return next(iter(self._rows(LegResult, "legs WHERE id = ?", leg_id)), None)
 
     def legs_of_message(self, message_id: str) -> list[LegResult]:
-        return self._rows(LegResult, "legs WHERE message_id = ? ORDER BY n", message_id)
+        return self._rows(LegResult, "legs WHERE message_id = ? ORDER BY n", original_id(message_id))
 
     def legs_in_story(self, allocation_id: str) -> list[LegResult]:
         return self._rows(LegResult, f"legs WHERE story = {_STORY_OF} ORDER BY n", allocation_id)
@@ -122,13 +126,6 @@ class Books:
     def stories_with_questions_or_legs(self) -> list[str]:
         query = "SELECT story FROM questions UNION SELECT story FROM legs ORDER BY 1"
         return [story for (story,) in self._db.execute(query)]
-
-    def flags(self) -> list[Flag]:
-        rows = self._db.execute(
-            "SELECT kind, seq, subject FROM flags"
-            " WHERE (kind, seq) NOT IN (SELECT kind, seq FROM acknowledged) ORDER BY seq"
-        )
-        return [Flag(kind=FlagKind(kind), seq=seq, subject=subject) for kind, seq, subject in rows]
 
     def flag(self, flag: Flag, story: str = _NO_STORY) -> None:
         row = story, flag.kind, flag.seq, flag.subject

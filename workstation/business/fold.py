@@ -2,7 +2,7 @@
 
 import msgspec
 
-from workstation.business import accounts, books, decisions, events, stories
+from workstation.business import accounts, books, decisions, events, stories, watch
 from workstation.business.arrivals import Arrivals
 from workstation.business.books import Books
 from workstation.business.events import Event
@@ -18,7 +18,7 @@ from workstation.phrases import phrase
 from workstation.problems import Refused
 from workstation.wire.reader import Parsed
 
-VERSION = 4
+VERSION = 6
 """Raise it when a projection's shape or meaning changes; homes are then folded again on opening."""
 
 _TABLES = (
@@ -26,6 +26,7 @@ _TABLES = (
     *outbox.TABLES,
     *stories.TABLES,
     *books.TABLES,
+    *watch.TABLES,
     *accounts.TABLES,
     *lot_book.TABLES,
 )
@@ -39,6 +40,7 @@ class Fold:
         self._db = db
         self._books = Books(db)
         self._outbox = Outbox(db)
+        self._watch = watch.Watch(db)
         self._settler = Settler(db, self._books)
         self._arrivals = Arrivals(journal, db, self._books, self._settler)
 
@@ -59,6 +61,9 @@ class Fold:
                 self._change_terms(event, record)
             case events.Arrival():
                 self._arrivals.take(record, event, parsed)
+                is_repeat = isinstance(event, events.DeliveryRepeated)
+                first = self._journal.first_with(record.digest or b"") if is_repeat else None
+                self._watch.arrived(record, event, first)
             case events.EvidencePromoted():
                 self._arrivals.promote(self._journal.record_by_id(bytes.fromhex(event.record)))
             case events.MessageQueued():
@@ -97,6 +102,7 @@ class Fold:
                 for record_id in event.records:
                     seq = self._journal.record_by_id(bytes.fromhex(record_id)).seq
                     self._books.acknowledge(event.kind, seq)
+                    self._watch.seen(event.kind, seq)
         projections.advance(self._db, record.seq)
 
     def _change_terms(self, event: events.TermsChanged, record: Record) -> None:
@@ -134,6 +140,8 @@ class Fold:
         ]
         self._arrivals.list_ours(record, legs, parsed)
         self._settler.add(legs, record.time)
+        if event.resends:
+            self._settler.settle_message(event.resends, record.time)
 
     def _step(self, event: events.SendEvent, record: Record) -> None:
         message_id = event.message_id

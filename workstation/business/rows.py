@@ -35,6 +35,10 @@ class LegResult(Value, frozen=True, kw_only=True):
     new_id: str | None = None
     seq: int | None = None
     """B3's message that decided it."""
+    again: tuple[str, ...] = ()
+    """The id of each further time that B3 confirmed it, having had the message more than once."""
+    last_seq: int = 0
+    """The latest of those confirmations."""
 
 
 class PositionState(StrEnum):
@@ -155,9 +159,11 @@ class FlagKind(StrEnum):
     UNUSABLE = "unusable"
     MISADDRESSED = "misaddressed"
     STRAY = "stray"
+    TWICE = "applied_twice"
     CONFLICT = "conflict"
     REFUSED = "refused"
     OVERTAKEN = "overtaken"
+    UNKNOWN_CANCELLED = "unknown_cancelled"
 
 
 class Flag(Value, frozen=True, kw_only=True):

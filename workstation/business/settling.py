@@ -17,8 +17,9 @@ from workstation.business.facts import (
 from workstation.business.rows import Flag, FlagKind, Outcome
 from workstation.business.standing import Standing, derive
 from workstation.business.stories import Stories
+from workstation.business.watch import Watch
 from workstation.journal.database import Database
-from workstation.journal.outbox import Attempt, Outbox, Step
+from workstation.journal.outbox import Attempt, Outbox, Step, original_id
 
 _TRADE = "trade "
 
@@ -28,8 +29,10 @@ class Settler:
         self._books = books
         self._stories = Stories(db)
         self._outbox = Outbox(db)
+        self._watch = Watch(db)
 
     def add(self, facts: Sequence[AnyFact], time: str) -> None:
+        self._watch.heard(facts, time)
         touched: list[str] = []
         for number, fact in enumerate(facts):
             if isinstance(fact, Rejection):
@@ -62,16 +65,34 @@ class Settler:
                 newly_held = True
             if attempt.answered != (message_id in heard and attempt.started is not None):
                 self._outbox.set_answered(message_id, not attempt.answered)
+                if not attempt.answered and attempt.step is not Step.WRITTEN_OFF:
+                    self._watch.answered(attempt.since, time)
+        for message_id, copies in story.copies.items():
+            self._settle_copies(story.attempts[message_id], copies, standing, time)
         if newly_held:  # A held answer no longer answers its question.
             standing = derive(self._stories.load(name), self._books.terms())
         self._books.write(name, standing)
+
+    def _settle_copies(
+        self, first: Attempt, copies: list[Attempt], standing: Standing, time: str
+    ) -> None:
+        results = [each for each in standing.results if each.leg.message_id == first.message_id]
+        unheard = [each for each in results if each.outcome is Outcome.WAITING]
+        in_doubt = any(each.errors for each in unheard)
+        if in_doubt and first.step is Step.SENT:
+            self._outbox.move(first.message_id, Step.UNKNOWN, time)
+        for copy in copies:
+            if copy.step is Step.QUEUED and first.message_id in _overtaken(standing):
+                self._outbox.move(copy.message_id, Step.HELD, time)
+            # From here on it is the first delivery that stays open, or is written off.
+            self._outbox.set_answered(copy.message_id, bool(copy.started) and (in_doubt or not unheard))
 
     def settle_message(self, message_id: str, time: str) -> None:
         self.settle(self._story_of(message_id), time)
 
     def still_fits(self, message_id: str) -> bool:
         story = self._stories.load(self._story_of(message_id))
-        return message_id not in _overtaken(derive(story, self._books.terms()))
+        return original_id(message_id) not in _overtaken(derive(story, self._books.terms()))
 
     def _story_of(self, message_id: str) -> str:
         return self._stories.name(self._books.legs_of_message(message_id)[0].leg.allocation_id)

@@ -9,7 +9,18 @@ from workstation.business.allocation.cancellations import Cancelled, cancelled_i
 from workstation.business.allocation.ledger import Ledger, build
 from workstation.business.custody import directions
 from workstation.business.events import Action
-from workstation.business.facts import Adoption, Cancellation, Leg, Repricing, Status, Story, key_of
+from workstation.business.facts import (
+    Adoption,
+    Cancellation,
+    Capture,
+    Direction,
+    Leg,
+    Notice,
+    Repricing,
+    Status,
+    Story,
+    key_of,
+)
 from workstation.business.give_up import questions as give_up_questions
 from workstation.business.give_up.history import GiveUp, give_ups
 from workstation.business.matching import Matching, match
@@ -158,6 +169,8 @@ def _still_fits(result: LegResult, ledger: Ledger, questions: list[Question]) ->
     leg = result.leg
     if result.outcome is not Outcome.WAITING:
         return False
+    if leg.action is Action.OTHER:
+        return True
     if leg.action in ANSWERED_BY.values():
         return any(
             _answers(leg, question)
@@ -180,6 +193,9 @@ def _flags(
 ) -> Iterator[Flag]:
     for status in strays:
         yield Flag(kind=FlagKind.STRAY, seq=status.seq, subject=status.allocation_id)
+    if not any(isinstance(fact, Capture | Notice | Direction) for fact in story.facts):
+        for each in story.of(Cancellation):
+            yield Flag(kind=FlagKind.UNKNOWN_CANCELLED, seq=each.seq, subject=each.allocation_id)
     for give_up in histories:
         if give_up.tied:
             seq = give_up.turns[-1].said.seq
@@ -188,7 +204,9 @@ def _flags(
         leg = result.leg
         if result.seq is None or story.attempts[leg.message_id].started is None:
             continue
-        if result.outcome is Outcome.CONFLICT:
+        if result.again:
+            yield Flag(kind=FlagKind.TWICE, seq=result.last_seq, subject=leg.allocation_id)
+        elif result.outcome is Outcome.CONFLICT:
             yield Flag(kind=FlagKind.CONFLICT, seq=result.seq, subject=leg.allocation_id)
         elif result.outcome is Outcome.OVERTAKEN:
             yield Flag(kind=FlagKind.OVERTAKEN, seq=result.seq, subject=leg.allocation_id)

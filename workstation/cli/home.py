@@ -72,7 +72,7 @@ def sync(context: click.Context) -> None:
 def alarms(kinds: tuple[str, ...]) -> None:
     """List what needs a clerk's attention."""
     with open_desk(alarms=False) as desk:
-        current = {alarm.kind: alarm for alarm in desk.alarms.current()}
+        current = {alarm.kind: alarm for alarm in desk.stuck.everything()}
         for kind in kinds:
             if kind not in current or not current[kind].seqs:
                 raise Refused(phrase("alarms.not_acknowledgeable", kind=kind))

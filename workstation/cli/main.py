@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from workstation.cli import allocations, approvals, home, lots, messages, sends
+from workstation.cli import allocations, approvals, home, lots, messages, sends, stuck
 from workstation.cli.context import given_home
 from workstation.cli.context import home as chosen_home
 from workstation.cli.output import emit_nothing_more, export_option, json_option, warn
@@ -97,10 +97,11 @@ _LISTS = [
     "outbox",
     "pending",
     "search",
+    "stuck",
     "templates",
 ]
 
-for module in (home, messages, approvals, allocations, lots, sends):
+for module in (home, messages, approvals, allocations, lots, sends, stuck):
     for command in module.COMMANDS:
         for parameter in command.params:
             if parameter.type is click.STRING and parameter.callback is None:

@@ -25,12 +25,15 @@ from workstation.service.intake import Imported
 from workstation.service.legs import pasted_legs, pasted_shares, read_legs, read_shares
 from workstation.service.lot_sends import LotQueued, LotSend, Tally
 from workstation.service.lots import Lot
+from workstation.service.repairs import Repair, RepairCheck
 from workstation.service.sends import Queued, Send, SentLeg
+from workstation.service.stuck import Case, Traffic
 from workstation.service.wording import delay_parties, off_hour_reasons
 from workstation.sheets.export import write_table
 from workstation.sheets.numbers import parse_number, parse_percent, parse_quantity
 from workstation.wire.codes import Code
 from workstation.wire.fields import ShownField
+from workstation.wire.form import FormLine
 
 __all__ = [
     "NEWEST",
@@ -41,6 +44,7 @@ __all__ = [
     "Allocation",
     "AllocationLeg",
     "BookImported",
+    "Case",
     "Checked",
     "Code",
     "Custody",
@@ -50,6 +54,7 @@ __all__ = [
     "Direction",
     "Due",
     "Entry",
+    "FormLine",
     "Glance",
     "Imported",
     "ItemKey",
@@ -74,6 +79,8 @@ __all__ = [
     "QuestionKind",
     "Queued",
     "Refused",
+    "Repair",
+    "RepairCheck",
     "Send",
     "SentLeg",
     "Share",
@@ -84,6 +91,7 @@ __all__ = [
     "Step",
     "Tally",
     "Trade",
+    "Traffic",
     "Trouble",
     "Verdict",
     "create_home",

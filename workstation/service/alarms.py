@@ -9,14 +9,19 @@ from enum import StrEnum
 from workstation.business import events
 from workstation.business.rows import FlagKind
 from workstation.business.terms import Window
+from workstation.business.trading_days import is_trading_day
+from workstation.business.watch import Watch
 from workstation.journal.outbox import Attempt, Step
-from workstation.phrases import Phrase, phrase
+from workstation.phrases import BRASILIA, Phrase, phrase
 from workstation.service.approvals import Approvals, PendingItem
 from workstation.service.lots import Lot, Lots
 from workstation.service.office import Office
 from workstation.service.presence import LinkReport, Presence
 
+CASES_LISTED = 1000
+"""The most messages that one alarm names, so that a flood does not slow the pulse."""
 _EXAMPLES = 3
+_NOT_URGENT = (FlagKind.STRAY, FlagKind.UNKNOWN_CANCELLED)
 
 
 class Place(StrEnum):
@@ -39,15 +44,28 @@ class Alarm:
     what: Phrase
     place: Place | None
     ids: tuple[str, ...] = ()
-    """The pending items, or the sends, that it is about."""
+    """The pending items, sends or lots that it is about."""
     seqs: tuple[int, ...] = ()
     """The messages that it is about. An alarm that has these ends when acknowledged."""
+    quiet: bool = False
+    """A mere notice, which is listed and never announced."""
+
+    @property
+    def family(self) -> str:
+        """The kind, without the cause that tells one error or trouble from another."""
+        return self.kind.partition(":")[0]
+
+    @property
+    def next_step(self) -> Phrase:
+        return phrase(f"stuck.next_{self.family}")
 
 
 class Alarms:
     def __init__(self, office: Office) -> None:
         self._office = office
         self._presence = Presence(office.home.path)
+        self._watch = Watch(office.journal.db)
+        self._recorded: tuple[int, list[Alarm]] = -1, []
         self._lots: tuple[int, list[tuple[Lot, set[datetime]]]] = -1, []
 
     def current(self) -> list[Alarm]:
@@ -60,11 +78,9 @@ class Alarms:
                 *self._of_answers(Approvals(office).pending(), set(report.uncollected), now),
                 *self._of_sends(report, now),
                 *self._of_lots(now),
-                *self._of_flags(),
+                *self._of_silence(now),
+                *self._of_records(),
             ]
-            if unconfirmed := office.books.count_unconfirmed():
-                what = phrase("alarms.unconfirmed", count=unconfirmed)
-                alarms.append(Alarm("unconfirmed", False, unconfirmed, what, Place.ALLOCATIONS))
         return sorted(alarms, key=lambda alarm: not alarm.urgent)
 
     def acknowledge(self, alarm: Alarm) -> None:
@@ -120,7 +136,9 @@ class Alarms:
         soon = now + timedelta(seconds=office.config.alarms.near_deadline_seconds)
         due = [lot for lot, ends in self._lots[1] if any(now < end <= soon for end in ends)]
         names = [f"{lot.ticker or '?'} {lot.key.account}" for lot in due]
-        yield from _alarm("allocation_deadline_near", True, Place.LOTS, names)
+        yield from _alarm(
+            "allocation_deadline_near", True, Place.LOTS, names, ids=list(dict.fromkeys(names))
+        )
 
     def _deadlines(self, lot: Lot) -> set[datetime]:
         """Under a limit in minutes, each trade has its own."""
@@ -154,14 +172,40 @@ class Alarms:
             names, ids = [a.allocation_id for a in found], [a.message_id for a in found]
             yield from _alarm(kind, True, Place.SENDS, names, ids=ids)
 
+    def _of_silence(self, now: datetime) -> Iterator[Alarm]:
+        """A home whose link has never delivered, as one that only imports, is not watched."""
+        config, last = self._office.config, self._watch.last_by_link()
+        limits, day = config.alarms, now.astimezone(BRASILIA).date()
+        if last is None or not limits.silent_minutes:
+            return
+        opening = datetime.combine(day, limits.trading_from, BRASILIA)
+        closing = datetime.combine(day, limits.trading_until, BRASILIA)
+        due = max(last, opening) + timedelta(minutes=limits.silent_minutes)
+        # The calendar is asked last, since it is slow to load.
+        calendar = config.calendar
+        if due <= now < closing and is_trading_day(day, calendar.closed, calendar.open):
+            yield Alarm(
+                "silent_link", True, 1, phrase("alarms.silent_link", since=last), Place.INBOX
+            )
+
+    def _of_records(self) -> list[Alarm]:
+        """Those that no passing of time changes."""
+        revision = self._office.journal.head()[0]
+        if self._recorded[0] != revision:
+            alarms = list(self._of_flags())
+            if unconfirmed := self._office.books.count_unconfirmed():
+                what = phrase("alarms.unconfirmed", count=unconfirmed)
+                alarms.append(Alarm("unconfirmed", False, unconfirmed, what, Place.ALLOCATIONS))
+            self._recorded = revision, alarms
+        return self._recorded[1]
+
     def _of_flags(self) -> Iterator[Alarm]:
-        flags = self._office.books.flags()
         for kind in FlagKind:
-            found = {
-                flag.seq: flag.subject or f"#{flag.seq}" for flag in flags if flag.kind is kind
-            }
-            urgent = kind is not FlagKind.STRAY
-            yield from _alarm(kind, urgent, Place.INBOX, list(found.values()), seqs=list(found))
+            found = self._watch.flagged(kind, CASES_LISTED)
+            count = self._watch.flag_count(kind) if len(found) == CASES_LISTED else None
+            names, seqs = [f.subject or f"#{f.seq}" for f in found], [f.seq for f in found]
+            urgent = kind not in _NOT_URGENT
+            yield from _alarm(kind, urgent, Place.INBOX, names, seqs=seqs, count=count)
 
 
 def _alarm(
@@ -171,9 +215,11 @@ def _alarm(
     names: list[str],
     ids: Sequence[str] = (),
     seqs: Sequence[int] = (),
+    count: int | None = None,
 ) -> Iterator[Alarm]:
     if names:
+        count = count or len(names)
         distinct = list(dict.fromkeys(names))
         examples = distinct[:_EXAMPLES] + ["…"] * (len(distinct) > _EXAMPLES)
-        what = phrase(f"alarms.{kind}", count=len(names), examples=examples)
-        yield Alarm(str(kind), urgent, len(names), what, place, tuple(ids), tuple(seqs))
+        what = phrase(f"alarms.{kind}", count=count, examples=examples)
+        yield Alarm(str(kind), urgent, count, what, place, tuple(ids), tuple(seqs))

@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+from datetime import time
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -34,6 +35,9 @@ class AlarmLimits(Setting, frozen=True):
     uncollected_seconds: Seconds = 60
     unanswered_seconds: Seconds = 300
     near_deadline_seconds: Seconds = 300
+    silent_minutes: Annotated[int, Meta(ge=0, le=1440)] = 30
+    trading_from: time = time(10)
+    trading_until: time = time(17)
     tray_notice: bool = False
     sound: bool = False
 
@@ -60,6 +64,13 @@ def parse_config(text: str, path: Path) -> Config:
     for number, limit in enumerate(config.limits):
         if limit.until and limit.until.tzinfo:  # It would be read as Brasília's all the same.
             raise config_faults.of_value(["limits", number, "until"], Config, text, path)
+    hours = config.alarms
+    for name in ("trading_from", "trading_until"):
+        if getattr(hours, name).tzinfo:
+            raise config_faults.of_value(["alarms", name], Config, text, path)
+    if hours.trading_until <= hours.trading_from:
+        name = "trading_from" if hours.trading_until == AlarmLimits().trading_until else name
+        raise config_faults.of_value(["alarms", name], Config, text, path)
     return config
 
 

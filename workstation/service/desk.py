@@ -27,7 +27,9 @@ from workstation.service.inbox import Inbox
 from workstation.service.lot_sends import LotSends
 from workstation.service.lots import Lots
 from workstation.service.office import Clock, Office, system_clock
+from workstation.service.repairs import Repairs
 from workstation.service.sends import Sends
+from workstation.service.stuck import Stuck
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,9 @@ class Desk:
         self.lot_sends = LotSends(office)
         self.day = Day(office)
         self.sends = Sends(office)
+        self.repairs = Repairs(office)
         self.alarms = Alarms(office)
+        self.stuck = Stuck(office, self.alarms)
         self.dispatch = Dispatch(office)
 
     def __enter__(self) -> Self:
