@@ -2,15 +2,19 @@
 
 import asyncio
 import logging
+from collections.abc import Mapping
 from datetime import datetime, time, timedelta
+from decimal import Decimal
 from pathlib import Path
 
 from workstation.data import RESOURCES
 from workstation.phrases import BRASILIA, Language
-from workstation.service import Desk, create_home, read_shares
+from workstation.service import AllocationLeg, Desk, Refused, Step, create_home, read_shares
 from workstation.simulator.clock import TrainingClock
 from workstation.simulator.day import LOT_TICKER, TrainingDay
-from workstation.simulator.exchange import Exchange, Rules
+from workstation.simulator.drills import Drills, FaultyExchange
+from workstation.simulator.exchange import Rules
+from workstation.simulator.fix_log import FixLog
 from workstation.simulator.gateway import folder_gateway
 from workstation.transport.protocol import TransportError
 
@@ -18,8 +22,10 @@ log = logging.getLogger(__name__)
 
 PARTICIPANT = "3-120"
 CUSTODIAN = "1-120"
+DRILLS = ("lost-answer", "duplicate-burst", "garbage", "late-cancellation", "dead-link")
 _OPENING = time(10, 30)
 _PAUSE_SECONDS = 0.3
+_SENDS_WATCHED = 1000
 
 # The simulator's own inventions (docs/simulator.md). None of them is a fact about B3.
 _SETTINGS = {
@@ -55,11 +61,14 @@ class Training:
             home, PARTICIPANT, CUSTODIAN, language=language, training=True, clock=self.clock
         )
         with Desk(home, self.clock) as desk:
-            desk.configure(_SETTINGS)
-        self.exchange = Exchange(self.clock, PARTICIPANT, CUSTODIAN, rules or Rules())
+            # People also train on days when B3 is closed.
+            desk.configure({**_SETTINGS, "calendar.open": [start.astimezone(BRASILIA).date()]})
+        self.exchange = FaultyExchange(self.clock, PARTICIPANT, CUSTODIAN, rules or Rules())
         self.gateway = folder_gateway(
             self.exchange, home / "inbound", home / "outbound", home / "simulator"
         )
+        fix_log = FixLog(home / "gateway-fix.log", PARTICIPANT)
+        self.drills = Drills(self.exchange, self.clock, fix_log, _Colleague(home, self.clock))
         self._day = TrainingDay(self.exchange, self.clock)
 
     def furnish(self) -> None:
@@ -84,7 +93,36 @@ class Training:
 
     async def _step(self) -> None:
         self._day.tick()
+        await self.carry()
+
+    async def carry(self) -> None:
+        """Moves a drill on, and passes the messages both ways unless it has cut the link."""
+        self.drills.tick()
         try:
-            await self.gateway.run_once()
+            if self.drills.link_is_up:
+                await self.gateway.run_once()
         except TransportError as error:
             log.warning("The simulator cannot reach the desk: %s", error)
+
+
+class _Colleague:
+    def __init__(self, home: Path, clock: TrainingClock) -> None:
+        self._home = home
+        self._clock = clock
+
+    def allocate(self, allocation_id: str, legs: Mapping[str, int]) -> bool:
+        typed = [AllocationLeg(account=a, quantity=Decimal(q)) for a, q in legs.items()]
+        with Desk(self._home, self._clock) as desk:
+            if not desk.allocations.find(allocation_id, everything=True):
+                return False
+            try:
+                desk.allocations.allocate(allocation_id, typed)
+            except Refused as refusal:  # The trainee got to the trade first.
+                log.warning("The drill cannot allocate %s: %s", allocation_id, refusal)
+        return True
+
+    def has_sent(self, allocation_id: str, *, answered: bool = False) -> bool:
+        steps = (Step.ANSWERED,) if answered else (Step.SENT, Step.ANSWERED)
+        with Desk(self._home, self._clock) as desk:
+            sends = desk.sends.recent(_SENDS_WATCHED)
+        return any(send.allocation_id == allocation_id and send.step in steps for send in sends)

@@ -33,6 +33,8 @@ class Stage:
         self.training = Training(home, start=OPENING, speed=0, rules=Rules(answer_after=None))
         self.exchange = self.training.exchange
         self.thread = DeskThread(home, self.training.clock)
+        # A script skips an hour with no trades coming, which is no dead link.
+        self.ask(lambda desk: desk.configure({"alarms.silent_minutes": 0}))
         self._numbers = count(1)
 
     def ask(self, work):

@@ -156,7 +156,7 @@ class WindowRunner(Runner):
 
     def expect_alarms(self, *kinds):
         super().expect_alarms(*kinds)
-        assert {alarm.kind for alarm in self.window.alarms.table.rows} == set(kinds) - {"none"}
+        assert {alarm.kind for alarm in self.window.alarms.ringing} == set(kinds) - {"none"}
         assert (self.window.banner.text() == self.say("window.no_alarms")) == (kinds == ("none",))
 
     def expect_refusal(self, rule):

@@ -77,15 +77,24 @@ def b3ws(context: click.Context, /, **_: object) -> None:
     help="Play a scripted morning, save a picture of each pane here, and end.",
 )
 @click.option("--language", type=click.Choice(["pt", "en"]), default="pt", show_default=True)
+@click.option(
+    "--drill",
+    type=click.Choice(
+        ["lost-answer", "duplicate-burst", "garbage", "late-cancellation", "dead-link"]
+    ),
+    help="Stage an incident, which docs/runbook.md solves. With --screenshots, only picture it.",
+)
 @click.pass_context
-def demo(context: click.Context, screenshots: Path | None, language: str) -> None:
+def demo(
+    context: click.Context, screenshots: Path | None, language: str, drill: str | None
+) -> None:
     """Open a training home against the simulator.
 
     The home is temporary, unless --home names a folder that holds no home yet.
     """
     from workstation.gui.app import run_demo
 
-    context.exit(run_demo(given_home(), screenshots, language))
+    context.exit(run_demo(given_home(), screenshots, language, drill))
 
 
 _LISTS = [

@@ -91,6 +91,11 @@ class AllocationsPane(Pane):
     def refresh(self) -> None:
         self._pager.refresh()
 
+    def reveal(self, allocation_id: str) -> None:
+        assert self.filter
+        self.filter.setText(allocation_id)
+        self.select_first_match()
+
     def select_first_match(self) -> None:
         # Enter can come before the search has, when the first row is still another trade.
         self._wants_first = self._pager.searching

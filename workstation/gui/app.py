@@ -44,7 +44,9 @@ def run_window(home: Path) -> int:
     return 0
 
 
-def run_demo(home: Path | None, screenshots: Path | None, language: str) -> int:
+def run_demo(
+    home: Path | None, screenshots: Path | None, language: str, drill: str | None = None
+) -> int:
     scripted = screenshots is not None or not _has_display() or _is_offscreen()
     if scripted:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -58,9 +60,12 @@ def run_demo(home: Path | None, screenshots: Path | None, language: str) -> int:
 
         async def play(place: Workplace) -> None:
             place.run_beside(training.play())
+            if drill:
+                place.drill_menu.start(drill)
             if scripted:
                 folder = screenshots or Path(tempfile.mkdtemp(prefix="b3ws-screenshots-"))
-                await Tour(place, training, folder).play()
+                tour = Tour(place, training, folder)
+                await (tour.show_drill(drill) if drill else tour.play())
             else:
                 await _until_closed(place)
 

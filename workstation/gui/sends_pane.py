@@ -26,7 +26,7 @@ class SendsPane(Pane):
             cells.time_column(lambda s: s.queued_at, bridge, look),
             Column("columns.request", self._request),
             Column("columns.ticker", lambda s: s.ticker),
-            Column("columns.quantity", lambda s: s.quantity, decimals=0),
+            Column("columns.quantity", lambda s: s.quantity or None, decimals=0),
             Column("columns.step", lambda s: cells.step(s.step, look)),
             Column("columns.b3_word", self._result),
             Column("columns.allocation_id", lambda s: s.allocation_id),
@@ -64,7 +64,11 @@ class SendsPane(Pane):
 
     def reveal(self, message_ids: Sequence[str]) -> None:
         def select() -> None:
-            self.table.select(lambda send: send.message_id in message_ids, only_first=True)
+            found = self.table.select(lambda send: send.message_id in message_ids, only_first=True)
+            if message_ids and not found:  # It is older than the pages that are loaded.
+                self.bridge.ask(
+                    lambda desk: desk.sends.get(message_ids[0]).seq, self.wants_message.emit
+                )
 
         self.refresh()
         self.bridge.ask(lambda _: None, lambda _: select())  # Calls are answered in order.
@@ -84,6 +88,11 @@ class SendsPane(Pane):
 
     def _request(self, send: Send) -> str:
         action = self.look.say(f"states.action_{send.action}")
+        if send.action is Action.OTHER:
+            action = f"{action} {send.type}"
+        if send.repairs or send.resends:
+            key = "repair.repaired" if send.repairs else "repair.second_delivery"
+            action = self.look.say(key, request=action)
         if send.approve is None or send.action is Action.REJECT_APPROVED:
             return action
         return self.look.say(

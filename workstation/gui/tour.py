@@ -87,6 +87,17 @@ class Tour(Clerk):
             raise Trouble(verdict.fault)
         print(phrase("start.tour_done", records=verdict.records, folder=self._folder))
 
+    async def show_drill(self, name: str) -> None:
+        """Saves a picture of what is stuck once the drill is staged."""
+        self._folder.mkdir(parents=True, exist_ok=True)
+        self.window.resize(1366, 768)
+        await self.until("the drill", lambda: not self._training.drills.is_staging)
+        await self.until("its arrivals", lambda: not any(self._training.home.glob("inbound/*.xml")))
+        await self.place.link.run_once()
+        await self.press("Ctrl+5")
+        await self._picture(name)
+        print(self._folder / f"{name}.png")
+
     async def _answer_give_ups(self) -> None:
         table = self.window.pending.table
         await self.until(

@@ -38,6 +38,7 @@ from workstation.gui.pane import Pane, make_action
 from workstation.gui.pending_pane import PendingPane
 from workstation.gui.preferences import Preferences
 from workstation.gui.question import Question, is_asking
+from workstation.gui.repairing import Repairing
 from workstation.gui.sends_pane import SendsPane
 from workstation.gui.status_bar import StatusBar
 from workstation.gui.table import Table
@@ -143,7 +144,7 @@ class Window(QMainWindow):
     def show_failure(self, error: DeskError) -> None:
         """It stays in the banner until the clerk has gone to it."""
         self._failures |= dict.fromkeys(problem.what for problem in error.problems[:1])
-        self._show_alarms([alarm for alarm in self.alarms.table.rows if alarm.place])
+        self._show_alarms([alarm for alarm in self.alarms.ringing if alarm.place])
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.allocations.editor.grid.finish_typing()
@@ -207,8 +208,20 @@ class Window(QMainWindow):
         )
         self._actions = self.add_menu(say("window.actions_menu"), [])
         self._actions.setToolTipsVisible(True)
+        self.repairing = repairing = Repairing(self, self._bridge, self._look)
+        self.add_menu(
+            say("repair.menu"),
+            [
+                (say("repair.repair"), "Ctrl+Shift+R", lambda: repairing.repair(self._selected())),
+                (say("repair.new"), "Ctrl+Shift+N", repairing.blank),
+                (say("repair.resend"), "", lambda: repairing.resend(self._selected())),
+            ],
+        )
         self.preferences = Preferences(self, self._bridge, self._look)
         self.menuBar().addMenu(self.preferences)
+
+    def _selected(self) -> object:
+        return self.panes[self._stack.currentIndex()].table.only_selected()
 
     def _switch(self, place: int) -> None:
         self._stack.setCurrentIndex(place)
@@ -233,11 +246,11 @@ class Window(QMainWindow):
         self.setWindowTitle(self._look.say(title, participant=overview.participant))
         self.status.show_overview(overview)
         self._show_alarms(pulse.alarms)
-        self.notifier.consider(self.alarms.table.rows, overview)
+        self.notifier.consider(self.alarms.ringing, overview)
 
     def _show_alarms(self, of_the_desk: list[Alarm]) -> None:
         troubles = dict.fromkeys([*self._pass.troubles, *self._failures])
-        alarms = [Alarm(f"trouble {what}", True, 1, what, None) for what in troubles] + of_the_desk
+        alarms = [Alarm(f"trouble:{what}", True, 1, what, None) for what in troubles] + of_the_desk
         self.alarms.show_alarms(alarms)
         look, frame = self._look, self._form.get(QFrame, "banner")
         text = f"! {look.spell(alarms[0].what)}" if alarms else look.say("window.no_alarms")
@@ -263,6 +276,8 @@ class Window(QMainWindow):
                 self._show_messages(list(alarm.seqs))
             case Place.ALLOCATIONS:
                 self.go_to(self.allocations)
+                if alarm.ids:
+                    self.allocations.reveal(alarm.ids[0])
             case Place.LOTS:
                 self.go_to(self.lots)
             case None:

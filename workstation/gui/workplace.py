@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from workstation.demo import Training
 from workstation.gui.bridge import Bridge
+from workstation.gui.drill_menu import DrillMenu
 from workstation.gui.garbage import Collector
 from workstation.gui.look import Look, dress
 from workstation.gui.window import Window
@@ -64,7 +65,9 @@ class Workplace:
             return say(key, count=speed), "", lambda: setattr(training.clock, "speed", speed)
 
         skip = say("window.skip"), "F9", lambda: training.skip(10)
-        self.window.add_menu(say("window.training_menu"), [skip, *map(at_speed, _SPEEDS)])
+        menu = self.window.add_menu(say("window.training_menu"), [skip, *map(at_speed, _SPEEDS)])
+        self.drill_menu = DrillMenu(self.window, training, self.bridge, self.look)
+        menu.addMenu(self.drill_menu)
 
 
 def speak(app: QApplication, language: Language) -> Look:

@@ -1,0 +1,49 @@
+"""The Training menu's drills, and the people whom a clerk would phone during one."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QMenu, QWidget
+
+from workstation.demo import DRILLS, Training
+from workstation.gui.bridge import Bridge
+from workstation.gui.look import Look
+from workstation.gui.question import Question
+
+
+class DrillMenu(QMenu):
+    def __init__(self, window: QWidget, training: Training, bridge: Bridge, look: Look) -> None:
+        super().__init__(look.say("drills.menu"), window)
+        self._window, self._bridge, self._look = window, bridge, look
+        self._drills = training.drills
+        for name in DRILLS:
+            self.addAction(self._title(name)).triggered.connect(partial(self.start, name))
+        self.addSeparator()
+        self.addAction(look.say("drills.restore")).triggered.connect(self._restore)
+        self.addAction(look.say("drills.ask_b3")).triggered.connect(self._ask_b3)
+
+    def start(self, name: str, *_: object) -> None:
+        self._drills.start(name)
+        told = self._look.say("drills.started", name=self._title(name), log=self._drills.log.path)
+        self._bridge.told.emit(told)
+
+    def _title(self, name: str) -> str:
+        return self._look.say(f"drills.{name.replace('-', '_')}")
+
+    def _restore(self) -> None:
+        self._drills.restore_link()
+        self._bridge.told.emit(self._look.say("drills.restored"))
+
+    def _ask_b3(self) -> None:
+        say = self._look.say
+        lines = [
+            say(
+                "drills.holding",
+                id=h.allocation_id,
+                quantity=h.quantity,
+                ticker=t,
+                account=h.account,
+            )
+            for t, h in self._drills.holdings
+        ] or [say("drills.no_holdings")]
+        text = "\n".join([*lines, "", say("drills.log", log=self._drills.log.path)])
+        Question(self._window, self._look, say("drills.ask_b3"), say("window.ok"), text).inform()
