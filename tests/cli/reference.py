@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 
 from tests.cli.running import invoke, rows
+from tests.service.official import code_workbook
 from tests.service.support import (
     GARBAGE,
     GIVE_UP,
@@ -39,7 +40,7 @@ def _keys(folder):
     keys = {}
 
     def run(name, *arguments, status=0):
-        found = rows(invoke("--home", folder, "--json", name, *arguments), status)
+        found = rows(invoke("--home", folder, "--json", *name.split(), *arguments), status)
         keys[name] = list(found[0])
         return found[0]
 
@@ -54,12 +55,17 @@ def _keys(folder):
     run("import", file("theirs", sample(2).replace(b"3-120", b"3-999")))
     run("promote", run("search", "BBAS3")["seq"])
     run("validate", MORNING[0])
+    run("open", MORNING[0])
     run("show", 3)
+    run("compare", 3, run("search", "VALE3", "--save", "Vale")["seq"])
+    run("searches")
     run("adopt", TRADE, "--note", "checked")
     run("withdraw", run("reject", GIVE_UP)["message_id"])
     run("approve", GIVE_UP)
     sent = run("allocate", TRADE, "--legs", file("legs.csv", b"account,quantity\n101,600\n"))
     run("sync")
+    run("resend", sent["message_id"], "--reason", "no answer", "--dry-run")
+    run("repair", run("search", "type:bvmf.013")["seq"])
     run("write-off", sent["message_id"], "--note", "checked")
     run("accounts", "--import", file("book.csv", b"account,name\n101,Alfa\n"))
     run("templates", "--save", "Alfa", "--legs", folder / "legs.csv")
@@ -69,16 +75,28 @@ def _keys(folder):
     run("lot-sends")
     for name in ("pending", "allocations", "outbox", "alarms", "verify", "rebuild"):
         run(name)
+    run("schemas install", ROOT / "schemas" / "xsd" / "bvmf.016.01.xsd")
+    run("schemas")
+    run("schemas remove")
+    run("codes import", code_workbook(folder / "codes.xlsx"))
     return keys | {name: keys[other] for name, other in SAME_KEYS.items()}
+
+
+def _commands(parent):
+    for name, command in sorted(getattr(parent.command, "commands", {}).items()):
+        context = click.Context(command, parent, name, **command.context_settings)
+        yield " ".join(filter(None, [parent.parent and parent.info_name, name])), command, context
+        yield from _commands(context)
 
 
 def page(folder):
     keys = _keys(folder)
     root = click.Context(b3ws, info_name="b3ws", terminal_width=96, **b3ws.context_settings)
     parts = [OPENING, f"```text\n{root.get_help()}\n```\n"]
-    for name, command in sorted(b3ws.commands.items()):
-        context = click.Context(command, root, name, **command.context_settings)
+    for name, command, context in _commands(root):
         parts.append(f"## {name}\n\n```text\n{context.get_help()}\n```\n")
+        if isinstance(command, click.Group) and not command.invoke_without_command:
+            continue
         if any(parameter.name == "json" for parameter in command.params):
             parts.append("JSON keys: " + ", ".join(f"`{key}`" for key in keys[name]) + ".\n")
     return "\n".join(parts)

@@ -1,6 +1,7 @@
 """Lists what arrived, and passes on the facts of what is live work and not mere evidence."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from workstation.business import events
@@ -14,8 +15,10 @@ from workstation.journal.database import Database
 from workstation.journal.journal import Journal
 from workstation.journal.records import Record, time_text
 from workstation.journal.search import Direction, Listing, MessageIndex, Standing
+from workstation.journal.words import VAGUE_TAGS, Tagged
 from workstation.phrases import phrase
 from workstation.problems import Refused
+from workstation.wire.fields import tagged_values
 from workstation.wire.message import B3, PUBLIC
 from workstation.wire.reader import Parsed, Scope, parse
 
@@ -27,7 +30,30 @@ def parse_record(journal: Journal, record: Record) -> Parsed:
     event, scope = events.event_of(record), None
     if isinstance(event, events.MessageReceived) and event.in_file:
         scope = Scope(event.encoding, event.prefixes)
-    return parse(journal.contents.read(record.digest or b""), scope)
+    parsed = parse(journal.contents.read(record.digest or b""), scope)
+    if isinstance(event, events.MessageReceived) and event.repairs:
+        return replace(parsed, repairs=(*(each.what for each in event.repairs), *parsed.repairs))
+    return parsed
+
+
+def copies(journal: Journal, index: MessageIndex, digest: bytes) -> list[tuple[Record, Listing]]:
+    """The messages with those bytes that have been folded so far, oldest first."""
+    records = journal.all_with(digest, "message_received", "message_queued")
+    return [(record, listing) for record in records if (listing := index.get(record.seq))]
+
+
+def is_repeat(journal: Journal, index: MessageIndex, digest: bytes, source: str) -> bool:
+    """A copy that was only ever evidence must not stop the same bytes from arriving for real."""
+    return any(
+        source in events.EVIDENCE_SOURCES
+        or listing.standing == Standing.LIVE
+        or not _is_evidence(events.event_of(record))
+        for record, listing in copies(journal, index, digest)
+    )
+
+
+def _is_evidence(event: events.Event) -> bool:
+    return isinstance(event, events.Arrival) and event.source in events.EVIDENCE_SOURCES
 
 
 class Arrivals:
@@ -42,14 +68,16 @@ class Arrivals:
             case events.MessageReceived():
                 self._take_message(record, event, parsed or parse_record(self._journal, record))
             case events.DeliveryRepeated():
-                self._index.note_repeat(self._journal.first_with(record.digest or b""))
+                self._index.note_repeat(self._repeated(record.digest or b""))
             case events.UnreadableReceived():
                 start = next(self._journal.contents.stream(record.digest or b""), b"")
                 text = start[:_UNREADABLE_BYTES_INDEXED].decode(errors="replace")
                 listing = Listing(record.seq, Standing.UNREADABLE, Direction.IN, None, record.time)
                 listing = listing._replace(fault=to_json(event.fault))
                 self._index.add(listing, f"{event.name} {text}".replace("\0", " "))
-                self._books.flag(Flag(kind=FlagKind.UNREADABLE, seq=record.seq, subject=event.name))
+                if not _is_evidence(event):
+                    flag = Flag(kind=FlagKind.UNREADABLE, seq=record.seq, subject=event.name)
+                    self._books.flag(flag)
             case events.FileReceived():
                 self._take_file(record, event)
 
@@ -61,6 +89,9 @@ class Arrivals:
             or (listing.standing, listing.direction) != (Standing.EVIDENCE, Direction.IN)
         ):
             raise Refused(phrase("rules.not_evidence", seq=str(record.seq)))
+        for _, copy in copies(self._journal, self._index, record.digest or b""):
+            if copy.standing == Standing.LIVE:
+                raise Refused(phrase("opening.already_live", seq=str(copy.seq)))
         facts = _facts(record, event, parse_record(self._journal, record))
         self._index.make_live(record.seq, None)
         self._books.acknowledge(FlagKind.MISADDRESSED, record.seq)
@@ -71,11 +102,17 @@ class Arrivals:
         listing = _listing(record, parsed, legs)._replace(direction=Direction.OUT, valid=True)
         self._index.add(listing, _words(parsed))
 
+    def _repeated(self, digest: bytes) -> int | None:
+        found = [listing for _, listing in copies(self._journal, self._index, digest)]
+        live = [each for each in found if each.standing == Standing.LIVE]
+        return (live or found[-1:])[0].seq if found else self._journal.first_with(digest)
+
     def _take_message(self, record: Record, event: events.MessageReceived, parsed: Parsed) -> None:
         header, terms = parsed.message.header, self._books.terms()
         addressee = header.addressee or event.addressee
-        live = addressee == PUBLIC or terms.is_ours(addressee)
-        outbound = not live and (addressee == B3 or terms.is_ours(header.sender))
+        for_us = addressee == PUBLIC or terms.is_ours(addressee)
+        live = for_us and not _is_evidence(event)
+        outbound = not for_us and (addressee == B3 or terms.is_ours(header.sender))
         facts: list[AnyFact] = []
         fault = None
         try:
@@ -106,7 +143,7 @@ class Arrivals:
             fault=to_json(event.fault) if event.fault else None,
         )
         self._index.add(listing, "")
-        if event.fault:
+        if event.fault and not _is_evidence(event):
             self._books.flag(Flag(kind=FlagKind.INCOMPLETE, seq=record.seq, subject=event.name))
 
 
@@ -135,7 +172,10 @@ def _listing(record: Record, parsed: Parsed, facts: Sequence[AnyFact]) -> Listin
     )
 
 
-def _words(parsed: Parsed) -> str:
+def _words(parsed: Parsed) -> Iterator[Tagged]:
     header = parsed.message.header
-    related = header.related.id if header.related else None
-    return f"{parsed.words()} {header.id or ''} {related or ''}"
+    yield from tagged_values(parsed, VAGUE_TAGS)
+    yield header.id or "", "BizMsgIdr", ""
+    if header.related:
+        yield header.related.id or "", "BizMsgIdr", ""
+        yield header.related.id or "", "Rltd", ""

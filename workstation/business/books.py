@@ -53,6 +53,7 @@ class Books:
         self._db = db
         self.accounts = AccountBook(db)
         self.lots = LotBook(db)
+        self._codes: tuple[bytes, dict[str, dict[str, str]]] = b"", {}
         self._terms: tuple[bytes, Terms] | None = None
 
     def recorded_terms(self) -> Terms | None:
@@ -73,6 +74,17 @@ class Books:
 
     def accounts_revision(self) -> int:
         return next(iter(self._rows(int, "home WHERE name = 'accounts'")), 0)
+
+    def schemas_revision(self) -> int:
+        """The record that installed the official pack in force, or 0."""
+        return next(iter(self._rows(int, "home WHERE name = 'schemas'")), 0)
+
+    def imported_codes(self) -> dict[str, dict[str, str]]:
+        digest = next(iter(self._rows(bytes, "home WHERE name = 'codes_digest'")), b"")
+        if self._codes[0] != digest:
+            lists = self._rows(dict[str, dict[str, str]], "home WHERE name = 'codes'")
+            self._codes = digest, next(iter(lists), {})
+        return self._codes[1]
 
     def set(self, name: str, value: object) -> None:
         self._db.execute("INSERT OR REPLACE INTO home VALUES (?, ?)", (name, _encode(value)))
@@ -118,7 +130,9 @@ class Books:
         return next(iter(self._rows(LegResult, "legs WHERE id = ?", leg_id)), None)
 
     def legs_of_message(self, message_id: str) -> list[LegResult]:
-        return self._rows(LegResult, "legs WHERE message_id = ? ORDER BY n", original_id(message_id))
+        return self._rows(
+            LegResult, "legs WHERE message_id = ? ORDER BY n", original_id(message_id)
+        )
 
     def legs_in_story(self, allocation_id: str) -> list[LegResult]:
         return self._rows(LegResult, f"legs WHERE story = {_STORY_OF} ORDER BY n", allocation_id)

@@ -11,7 +11,7 @@ from workstation.business.events import Action
 from workstation.business.give_up import rules as give_up_rules
 from workstation.business.rows import ANSWERED_BY, LegResult, Outcome, PositionState
 from workstation.business.trade import Trade
-from workstation.journal.outbox import Outbox, Step
+from workstation.journal.outbox import Outbox, Step, original_id
 from workstation.phrases import phrase
 from workstation.problems import Problem, Refused
 
@@ -30,14 +30,37 @@ STEPS: dict[type[events.SendEvent], tuple[tuple[Step, ...], Step]] = {
 def check_queued(event: events.MessageQueued, now: datetime, books: Books, outbox: Outbox) -> None:
     if outbox.get(event.message_id) or any(books.leg(leg.id) for leg in event.legs):
         raise Refused(phrase("rules.id_used", id=event.message_id))
-    if problems := list(_queued_problems(event, now, books)):
+    if event.resends:
+        _check_resend(event.resends, books, outbox)
+    elif event.repairs and any(r.outcome.is_open for r in books.legs_of_message(event.repairs)):
+        # Otherwise B3 could apply the original and its repair.
+        raise Refused(phrase("repair.original_open", id=event.repairs))
+    elif problems := list(_queued_problems(event, now, books)):
         raise Refused(*problems)
+
+
+def _check_resend(message_id: str, books: Books, outbox: Outbox) -> None:
+    first = outbox.get(message_id)
+    if first is None:
+        raise Refused(phrase("rules.unknown_send", id=message_id))
+    unheard = all(each.outcome is Outcome.WAITING for each in books.legs_of_message(message_id))
+    if first.step not in (Step.SENT, Step.UNKNOWN) or not unheard:
+        raise Refused(phrase("repair.not_resendable", id=message_id))
+    if any(
+        copy.step in (Step.QUEUED, Step.HELD, Step.SENDING) for copy in outbox.copies(message_id)
+    ):
+        raise Refused(phrase("repair.already_resending", id=message_id))
 
 
 def check_step(event: events.SendEvent, books: Books, outbox: Outbox) -> None:
     attempt = outbox.get(event.message_id)
     if attempt is None:
         raise Refused(phrase("rules.unknown_send", id=event.message_id))
+    if (
+        isinstance(event, events.SendWrittenOff)
+        and original_id(event.message_id) != event.message_id
+    ):
+        raise Refused(phrase("repair.write_off_the_first", id=original_id(event.message_id)))
     unheard = any(leg.outcome is Outcome.WAITING for leg in books.legs_of_message(event.message_id))
     if attempt.step not in STEPS[type(event)][0] or (
         isinstance(event, events.SendWrittenOff) and not unheard
@@ -109,6 +132,8 @@ def _check_account_number(account: str) -> None:
 
 def _queued_problems(event: events.MessageQueued, now: datetime, books: Books) -> Iterator[Problem]:
     allocation_id = event.allocation_id
+    if event.action is Action.OTHER:
+        return
     if event.action in ANSWERED_BY.values():
         asked = [
             q for q in books.questions_of(allocation_id) if ANSWERED_BY[q.kind] is event.action

@@ -24,6 +24,8 @@ class Action(StrEnum):
     ANSWER_CANCELLATION = "answer_cancellation"
     ANSWER_CUSTODY = "answer_custody"
     REJECT_APPROVED = "reject_approved"
+    OTHER = "other"
+    """A type that no state follows, filled in by hand."""
 
     @property
     def moves_quantity(self) -> bool:
@@ -71,9 +73,13 @@ class TermsChanged(Event, frozen=True, kw_only=True):
     terms: Terms
 
 
+LOG, KEPT_AS_EVIDENCE = EVIDENCE_SOURCES = ("log", "evidence")
+"""What comes from these has no effect until it is promoted, whoever it is addressed to."""
+
+
 class Arrival(Event, frozen=True, kw_only=True):
     source: str
-    """`link` or `import`."""
+    """`link` or `import`, or one of `EVIDENCE_SOURCES`."""
     name: str
 
 
@@ -85,6 +91,8 @@ class MessageReceived(Arrival, frozen=True, kw_only=True):
     """The file's addressee, for a message that names none."""
     encoding: str | None = None
     prefixes: dict[str, str] = {}
+    repairs: tuple[Fault, ...] = ()
+    """What it took to find its bytes. The repairs of the bytes themselves are made again."""
 
 
 class DeliveryRepeated(Arrival, frozen=True, kw_only=True):
@@ -134,6 +142,11 @@ class MessageQueued(Event, frozen=True, kw_only=True):
     overruled_clock: bool = False
     lot_send: str | None = None
     """Shared by the messages that split one lot."""
+    by_hand: bool = False
+    repairs: str | None = None
+    """The message that this one corrects, for the reason in `note`."""
+    resends: str | None = None
+    """The message whose very bytes go again. Its legs stay that message's, so `legs` is empty."""
 
 
 class SendEvent(Event, frozen=True, kw_only=True):
@@ -205,6 +218,27 @@ class TemplateSaved(Event, frozen=True, kw_only=True):
     """Empty to remove it."""
 
 
+class SchemasInstalled(Event, frozen=True, kw_only=True):
+    """Replaces the official pack. Its bytes are a MessagePack map of each file's name and bytes."""
+
+    name: str
+    files: dict[str, str]
+    """Each file's SHA-256."""
+    types: dict[str, str]
+    """The file that describes each type."""
+
+
+class SchemasRemoved(Event, frozen=True, kw_only=True):
+    pass
+
+
+class CodesImported(Event, frozen=True, kw_only=True):
+    """Replaces the imported code lists. Its bytes are JSON: list, code, meaning."""
+
+    name: str
+    sha256: str
+
+
 KINDS: dict[str, type[Event]] = {
     "home_created": HomeCreated,
     "terms_changed": TermsChanged,
@@ -227,6 +261,9 @@ KINDS: dict[str, type[Event]] = {
     "flags_acknowledged": FlagsAcknowledged,
     "accounts_imported": AccountsImported,
     "template_saved": TemplateSaved,
+    "schemas_installed": SchemasInstalled,
+    "schemas_removed": SchemasRemoved,
+    "codes_imported": CodesImported,
 }
 KIND_OF = {shape: kind for kind, shape in KINDS.items()}
 

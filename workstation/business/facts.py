@@ -60,6 +60,7 @@ class Cancellation(Fact, frozen=True, kw_only=True):
     quantity: Decimal
     remaining: Decimal | None = None
     cancelled_at: datetime | None = None
+    trade_key: str | None = None
     lot: str | None = None
     """The `lot_key` of the ETF operation, when the whole of one is cancelled (F41)."""
 
@@ -170,6 +171,12 @@ class Story:
 
     facts: list[AnyFact]
     attempts: dict[str, Attempt] = field(default_factory=dict)
+    copies: dict[str, list[Attempt]] = field(default_factory=dict)
+    """For a message whose bytes a clerk sent again, those further deliveries."""
+
+    def resent_at(self, message_id: str) -> int | None:
+        """The record after which B3 may have had the message twice."""
+        return min(filter(None, (c.started for c in self.copies.get(message_id, ()))), default=None)
 
     def of(self, kind: type[F]) -> list[F]:
         return [fact for fact in self.facts if type(fact) is kind]

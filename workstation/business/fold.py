@@ -18,7 +18,7 @@ from workstation.phrases import phrase
 from workstation.problems import Refused
 from workstation.wire.reader import Parsed
 
-VERSION = 6
+VERSION = 8
 """Raise it when a projection's shape or meaning changes; homes are then folded again on opening."""
 
 _TABLES = (
@@ -96,6 +96,14 @@ class Fold:
                 data = self._journal.contents.read(record.digest or b"")
                 self._books.accounts.replace(msgspec.json.decode(data, type=list[accounts.Account]))
                 self._books.set("accounts", record.seq)
+            case events.SchemasInstalled():
+                self._books.set("schemas", record.seq)
+            case events.SchemasRemoved():
+                self._books.set("schemas", 0)
+            case events.CodesImported():
+                data = self._journal.contents.read(record.digest or b"")
+                self._books.set("codes", msgspec.json.decode(data))
+                self._books.set("codes_digest", record.digest)
             case events.TemplateSaved():
                 self._books.lots.set_template(event.name, event.shares)
             case events.FlagsAcknowledged():

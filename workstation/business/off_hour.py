@@ -39,11 +39,13 @@ def timing(trade: Trade, gives_up: bool, terms: Terms, now: datetime) -> Timing:
     return Timing(gives_up, deadline, late=deadline is not None and now >= deadline)
 
 
-def justify(timings: Sequence[Timing], off_hour: OffHour | None, overrule: bool) -> Justified:
+def justify(
+    timings: Sequence[Timing], off_hour: OffHour | None, overrule: bool, imported: codes.Imported
+) -> Justified:
     """The codes go on the late legs. With none late, or the clock overruled, they go on all."""
     late = [] if overrule else [each for each in timings if each.late]
     on_legs = [off_hour if each.late or not late else None for each in timings]
-    problems, warnings = [], [Problem(what) for what in unlisted_codes(off_hour)]
+    problems, warnings = [], [Problem(what) for what in unlisted_codes(off_hour, imported)]
     if late and not (off_hour and off_hour.reason):
         since = min(each.deadline for each in late if each.deadline)
         key = "rules.late_give_up" if all(each.gives_up for each in late) else "rules.late"
@@ -61,11 +63,13 @@ def justify(timings: Sequence[Timing], off_hour: OffHour | None, overrule: bool)
     return Justified(on_legs, problems, warnings)
 
 
-def unlisted_codes(off_hour: OffHour | None) -> Iterator[Phrase]:
+def unlisted_codes(off_hour: OffHour | None, imported: codes.Imported) -> Iterator[Phrase]:
     """Code lists are open, since B3 adds to them: an unlisted code is a warning."""
     if off_hour is None:
         return
-    if off_hour.reason and codes.meaning(codes.OFF_HOUR_REASON, off_hour.reason) is None:
+    if off_hour.reason and not codes.meaning(codes.OFF_HOUR_REASON, off_hour.reason, imported):
         yield phrase("rules.unlisted_reason", code=off_hour.reason)
-    if off_hour.delay_party and codes.meaning(codes.DELAY_PARTY, off_hour.delay_party) is None:
+    if off_hour.delay_party and not codes.meaning(
+        codes.DELAY_PARTY, off_hour.delay_party, imported
+    ):
         yield phrase("rules.unlisted_delay_party", code=off_hour.delay_party)

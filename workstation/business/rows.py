@@ -151,6 +151,8 @@ class Question(Value, frozen=True, kw_only=True):
     errors: tuple[str, ...] | None = None
     """Why B3 refused our last answer, if it did."""
     unknown_code: str | None = None
+    stated_at: datetime | None = None
+    """When B3 first gave this quantity, if it has only repeated it since."""
 
 
 class FlagKind(StrEnum):
@@ -160,6 +162,7 @@ class FlagKind(StrEnum):
     MISADDRESSED = "misaddressed"
     STRAY = "stray"
     TWICE = "applied_twice"
+    REVIVED = "written_off_but_applied"
     CONFLICT = "conflict"
     REFUSED = "refused"
     OVERTAKEN = "overtaken"

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from workstation.business.books import Books
 from workstation.business.facts import (
     AnyFact,
+    Cancellation,
     Capture,
     Direction,
     Notice,
@@ -47,7 +48,7 @@ class Settler:
             for relative in self._relatives(fact):
                 if dropped := self._stories.join(relative, fact.allocation_id):
                     self._books.forget(dropped)
-            if isinstance(fact, Status) and _needs_its_trade(fact):
+            if isinstance(fact, Status | Cancellation) and _needs_its_trade(fact):
                 self._watch_trade(fact)
             touched += self._stories.add(fact, number)
         for name in dict.fromkeys(map(self._stories.name, touched)):
@@ -85,7 +86,9 @@ class Settler:
             if copy.step is Step.QUEUED and first.message_id in _overtaken(standing):
                 self._outbox.move(copy.message_id, Step.HELD, time)
             # From here on it is the first delivery that stays open, or is written off.
-            self._outbox.set_answered(copy.message_id, bool(copy.started) and (in_doubt or not unheard))
+            self._outbox.set_answered(
+                copy.message_id, bool(copy.started) and (in_doubt or not unheard)
+            )
 
     def settle_message(self, message_id: str, time: str) -> None:
         self.settle(self._story_of(message_id), time)
@@ -113,9 +116,9 @@ class Settler:
         named = ours and ours.leg.allocation_id, attempt and attempt.allocation_id, fact.previous_id
         return [each for each in named if each]
 
-    def _watch_trade(self, status: Status) -> None:
-        """Joins a status that names only a new id to its trade, whichever came first."""
-        if status.leg_id and self._books.leg(status.leg_id):
+    def _watch_trade(self, status: Status | Cancellation) -> None:
+        """Joins a message that may name only a new id to its trade, whichever came first."""
+        if isinstance(status, Status) and status.leg_id and self._books.leg(status.leg_id):
             return
         assert status.trade_key
         names = [_TRADE + status.trade_key]
@@ -129,8 +132,8 @@ class Settler:
                 self._books.forget(dropped)
 
 
-def _needs_its_trade(status: Status) -> bool:
-    return status.trade_key is not None and status.previous_id is None
+def _needs_its_trade(said: Status | Cancellation) -> bool:
+    return said.trade_key is not None and not (isinstance(said, Status) and said.previous_id)
 
 
 def _overtaken(standing: Standing) -> set[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from workstation.business.allocation.cancellations import Cancelled, cancelled_in
+from workstation.business.allocation.cancellations import Cancelled, Lineage, cancelled_in
 from workstation.business.allocation.ledger import Ledger, build
 from workstation.business.custody import directions
 from workstation.business.events import Action
@@ -72,8 +72,28 @@ def derive(story: Story, terms: Terms) -> Standing:
         questions=questions,
         results=results,
         flags=list(_flags(story, strays, histories, results, questions)),
-        overtaken={r.leg.message_id for r in results if not _still_fits(r, ledger, questions)},
+        overtaken={r.leg.message_id for r in results if not _still_fits(r, ledger, questions)}
+        | _decided_on_a_false_loss(results, story),
     )
+
+
+def _is_revived(result: LegResult, story: Story) -> bool:
+    """A clerk wrote it off, and B3 had it after all."""
+    written_off = story.attempts[result.leg.message_id].step is Step.WRITTEN_OFF
+    taken = result.outcome in (Outcome.CONFIRMED, Outcome.PENDING)
+    return written_off and taken and result.leg.action.moves_quantity
+
+
+def _decided_on_a_false_loss(results: list[LegResult], story: Story) -> set[str]:
+    """What was entered while a send seemed lost is most likely that send again."""
+    return {
+        other.leg.message_id
+        for revived in results
+        if _is_revived(revived, story)
+        for other in results
+        if other.leg.allocation_id == revived.leg.allocation_id
+        and revived.leg.seq < other.leg.seq < (revived.seq or 0)
+    }
 
 
 def _with_cancellation(result: LegResult, cancelled: Cancelled, story: Story) -> LegResult:
@@ -193,8 +213,10 @@ def _flags(
 ) -> Iterator[Flag]:
     for status in strays:
         yield Flag(kind=FlagKind.STRAY, seq=status.seq, subject=status.allocation_id)
-    if not any(isinstance(fact, Capture | Notice | Direction) for fact in story.facts):
-        for each in story.of(Cancellation):
+    known = {f.allocation_id for f in story.facts if isinstance(f, Capture | Notice | Direction)}
+    lineage = Lineage(story, results)
+    for each in story.of(Cancellation):
+        if known.isdisjoint(lineage.ancestry(each.allocation_id)):
             yield Flag(kind=FlagKind.UNKNOWN_CANCELLED, seq=each.seq, subject=each.allocation_id)
     for give_up in histories:
         if give_up.tied:
@@ -204,6 +226,8 @@ def _flags(
         leg = result.leg
         if result.seq is None or story.attempts[leg.message_id].started is None:
             continue
+        if _is_revived(result, story):
+            yield Flag(kind=FlagKind.REVIVED, seq=result.seq, subject=leg.allocation_id)
         if result.again:
             yield Flag(kind=FlagKind.TWICE, seq=result.last_seq, subject=leg.allocation_id)
         elif result.outcome is Outcome.CONFLICT:

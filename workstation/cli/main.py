@@ -7,7 +7,19 @@ from pathlib import Path
 
 import click
 
-from workstation.cli import allocations, approvals, home, lots, messages, sends, stuck
+from workstation.cli import (
+    allocations,
+    approvals,
+    comparing,
+    home,
+    lots,
+    messages,
+    official,
+    opening,
+    repairs,
+    sends,
+    stuck,
+)
 from workstation.cli.context import given_home
 from workstation.cli.context import home as chosen_home
 from workstation.cli.output import emit_nothing_more, export_option, json_option, warn
@@ -110,14 +122,34 @@ _LISTS = [
     "templates",
 ]
 
-for module in (home, messages, approvals, allocations, lots, sends, stuck):
+
+def _fitted(command: click.Command) -> click.Command:
+    for parameter in command.params:
+        if parameter.type is click.STRING and parameter.callback is None:
+            parameter.callback = _decodable
+    if command.name in _LISTS:
+        export_option(command)
+    if isinstance(command, click.Group):
+        for subcommand in command.commands.values():
+            _fitted(subcommand)
+    return json_option(command)
+
+
+for module in (
+    home,
+    messages,
+    comparing,
+    opening,
+    official,
+    approvals,
+    allocations,
+    lots,
+    sends,
+    repairs,
+    stuck,
+):
     for command in module.COMMANDS:
-        for parameter in command.params:
-            if parameter.type is click.STRING and parameter.callback is None:
-                parameter.callback = _decodable
-        if command.name in _LISTS:
-            export_option(command)
-        b3ws.add_command(json_option(command))
+        b3ws.add_command(_fitted(command))
 
 
 def main() -> None:

@@ -58,6 +58,9 @@ def _row(send: Send) -> Row:
         "quantity": send.quantity,
         "step": send.step,
         "time": send.queued_at,
+        "note": send.note,
+        "repairs": send.repairs,
+        "resends": send.resends,
         "result": list(dict.fromkeys(results)),
         "legs": [
             {

@@ -26,7 +26,9 @@ class Clerk:
         self.window = place.window
 
     def dialog(self) -> QDialog | None:
-        return next((each for each in self.window.findChildren(QDialog) if each.isVisible()), None)
+        """The one on top."""
+        dialogs = reversed(self.window.findChildren(QDialog))
+        return next((each for each in dialogs if each.isVisible()), None)
 
     async def until(self, what: str, happened: Callable[[], object]) -> None:
         for _ in range(int(self.patience_seconds / _GLANCE_SECONDS)):

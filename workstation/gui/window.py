@@ -34,6 +34,7 @@ from workstation.gui.look import Look, plain_tip, set_role
 from workstation.gui.lot_sends_pane import LotSendsPane
 from workstation.gui.lots_pane import LotsPane
 from workstation.gui.notifier import Notifier
+from workstation.gui.opening import Opening
 from workstation.gui.pane import Pane, make_action
 from workstation.gui.pending_pane import PendingPane
 from workstation.gui.preferences import Preferences
@@ -65,6 +66,7 @@ class Window(QMainWindow):
         self.importing = Importing(bridge, look, loop)
         self.status.insertPermanentWidget(0, self.importing)
         self.importing.hide()
+        self.opening = Opening(self, bridge, look, self.importing)
         form.get(QFrame, "training").hide()
         self.banner = form.get(QLabel, "bannerText")
         self.banner.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -193,6 +195,8 @@ class Window(QMainWindow):
         self.add_menu(
             say("window.file_menu"),
             [
+                (say("opening.open"), "Ctrl+Shift+O", self.opening.choose_files),
+                (say("opening.paste"), "Ctrl+Shift+V", self.opening.paste),
                 (say("window.import"), "Ctrl+I", self.importing.choose_files),
                 (say("window.export"), "Ctrl+E", self._export),
                 (say("window.about"), "", self._about),

@@ -27,6 +27,15 @@ class Step(StrEnum):
     """It may have left, and a clerk recorded that B3 never applied it."""
 
 
+def copy_id(message_id: str, number: int) -> str:
+    """Names a further delivery of a message's bytes, which keep their own id inside."""
+    return f"{message_id}-{number}"
+
+
+def original_id(message_id: str) -> str:
+    return message_id.partition("-")[0]
+
+
 class Attempt(NamedTuple):
     seq: int
     message_id: str
@@ -38,6 +47,11 @@ class Attempt(NamedTuple):
     started: int | None
     """The record after which its bytes may have left."""
     answered: bool
+
+    @property
+    def is_followed(self) -> bool:
+        """Whether we would know its answer. A type that no state follows is its own story."""
+        return self.allocation_id != original_id(self.message_id)
 
     @property
     def shown_step(self) -> Step:
@@ -70,6 +84,10 @@ class Outbox:
     def get(self, message_id: str) -> Attempt | None:
         return next(iter(self._select("message_id = ?", message_id)), None)
 
+    def copies(self, message_id: str) -> list[Attempt]:
+        bounds = f"{message_id}-", f"{message_id}."
+        return self._select("message_id > ? AND message_id < ? ORDER BY seq", *bounds)
+
     def at(self, step: Step) -> list[Attempt]:
         return self._select("step = ? ORDER BY seq", step)
 
@@ -78,6 +96,8 @@ class Outbox:
 
     def count(self, step: Step) -> int:
         query = "SELECT count(*) FROM outbox WHERE step = ? AND answered = 0"
+        if step is Step.SENT:
+            query += " AND instr(message_id, allocation_id) != 1"
         return int(self._db.execute(query, (step,)).fetchone()[0])
 
     def total(self) -> int:

@@ -17,14 +17,17 @@ from workstation.service.alarms import Alarm, Place
 from workstation.service.allocations import Allocation, Preview
 from workstation.service.approvals import ItemKey, PendingItem
 from workstation.service.checking import Checked, validate
+from workstation.service.comparing import ComparedField, Comparison, Difference
 from workstation.service.day import Due, Glance, Progress
 from workstation.service.desk import Desk, Overview, Verdict, create_home
 from workstation.service.home import default_home, is_home
+from workstation.service.home_pack import PackInForce
 from workstation.service.inbox import Entry, Shown
 from workstation.service.intake import Imported
 from workstation.service.legs import pasted_legs, pasted_shares, read_legs, read_shares
 from workstation.service.lot_sends import LotQueued, LotSend, Tally
 from workstation.service.lots import Lot
+from workstation.service.official import CodesReview
 from workstation.service.repairs import Repair, RepairCheck
 from workstation.service.sends import Queued, Send, SentLeg
 from workstation.service.stuck import Case, Traffic
@@ -47,10 +50,14 @@ __all__ = [
     "Case",
     "Checked",
     "Code",
+    "CodesReview",
+    "ComparedField",
+    "Comparison",
     "Custody",
     "Desk",
     "DeskError",
     "Destination",
+    "Difference",
     "Direction",
     "Due",
     "Entry",
@@ -67,6 +74,7 @@ __all__ = [
     "OffHour",
     "Outcome",
     "Overview",
+    "PackInForce",
     "PendingItem",
     "Place",
     "PlannedAccount",

@@ -75,10 +75,10 @@ class Alarms:
         report = self._link_report()
         with office.journal.reading():
             alarms = [
+                *self._of_silence(now),  # First, since it explains most of the others.
                 *self._of_answers(Approvals(office).pending(), set(report.uncollected), now),
                 *self._of_sends(report, now),
                 *self._of_lots(now),
-                *self._of_silence(now),
                 *self._of_records(),
             ]
         return sorted(alarms, key=lambda alarm: not alarm.urgent)
@@ -165,7 +165,9 @@ class Alarms:
             "held": outbox.at(Step.HELD),
             "outcome_unknown": outbox.unanswered(Step.UNKNOWN),
             "unanswered": [
-                a for a in sent if a not in lying and older(a, limits.unanswered_seconds)
+                a
+                for a in sent
+                if a.is_followed and a not in lying and older(a, limits.unanswered_seconds)
             ],
         }
         for kind, found in groups.items():

@@ -23,13 +23,17 @@ from workstation.service.config import changed_config, parse_config, write_confi
 from workstation.service.day import Day
 from workstation.service.dispatch import Dispatch
 from workstation.service.home import Home
+from workstation.service.home_pack import PackInForce
 from workstation.service.inbox import Inbox
 from workstation.service.lot_sends import LotSends
 from workstation.service.lots import Lots
 from workstation.service.office import Clock, Office, system_clock
+from workstation.service.official import CodeLists, Schemas
 from workstation.service.repairs import Repairs
 from workstation.service.sends import Sends
 from workstation.service.stuck import Stuck
+from workstation.service.wording import delay_parties, off_hour_reasons
+from workstation.wire.codes import Code
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,9 @@ class Overview:
     held: int
     awaiting_b3: int
     last_arrival: datetime | None
+    schemas: PackInForce
+    off_hour_reasons: list[Code]
+    delay_parties: list[Code]
 
 
 @dataclass(frozen=True)
@@ -83,6 +90,8 @@ class Desk:
         self.repairs = Repairs(office)
         self.alarms = Alarms(office)
         self.stuck = Stuck(office, self.alarms)
+        self.schemas = Schemas(office)
+        self.codes = CodeLists(office)
         self.dispatch = Dispatch(office)
 
     def __enter__(self) -> Self:
@@ -112,6 +121,9 @@ class Desk:
                 held=count(Step.HELD),
                 awaiting_b3=count(Step.SENT) + count(Step.UNKNOWN),
                 last_arrival=datetime.fromisoformat(last[0].time) if last else None,
+                schemas=office.packs.in_force(),
+                off_hour_reasons=off_hour_reasons(office.books.imported_codes()),
+                delay_parties=delay_parties(office.books.imported_codes()),
             )
 
     def configure(self, settings: Mapping[str, Any]) -> None:

@@ -6,6 +6,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from workstation.business import events
+from workstation.business.books import Books
 from workstation.business.events import Action, OffHour
 from workstation.business.outgoing import Draft
 from workstation.business.rows import LegResult, Outcome
@@ -56,6 +57,11 @@ class Send:
     since: datetime
     """When we last moved it a step."""
     legs: tuple[SentLeg, ...]
+    note: str | None
+    repairs: str | None
+    """The message that it corrects."""
+    resends: str | None
+    """The message whose bytes it delivers again. Its legs are that message's."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +107,10 @@ class Sends:
     def _send(self, attempt: Attempt) -> Send:
         results = self._office.books.legs_of_message(attempt.message_id)
         listing, first = self._office.index.get(attempt.seq), results[0].leg
-        assert listing and listing.type
+        record = self._office.journal.record(attempt.seq)
+        assert listing and listing.type and record
+        event = events.event_of(record)
+        assert isinstance(event, events.MessageQueued)
         return Send(
             seq=attempt.seq,
             message_id=attempt.message_id,
@@ -112,9 +121,12 @@ class Sends:
             ticker=listing.ticker,
             quantity=sum((result.leg.quantity for result in results), Decimal(0)),
             step=attempt.shown_step,
-            queued_at=first.time,
+            queued_at=record.instant,
             since=datetime.fromisoformat(attempt.since),
-            legs=tuple(sent_leg(result, attempt) for result in results),
+            legs=tuple(sent_leg(result, attempt, self._office.books) for result in results),
+            note=event.note,
+            repairs=event.repairs,
+            resends=event.resends,
         )
 
 
@@ -135,7 +147,7 @@ def queue(
     return Queued(sends, tuple(warnings))
 
 
-def sent_leg(result: LegResult, attempt: Attempt) -> SentLeg:
+def sent_leg(result: LegResult, attempt: Attempt, books: Books) -> SentLeg:
     leg = result.leg
     return SentLeg(
         id=leg.id,
@@ -148,7 +160,7 @@ def sent_leg(result: LegResult, attempt: Attempt) -> SentLeg:
         action=leg.action,
         step=attempt.shown_step,
         outcome=result.outcome,
-        status=status_words(result.code),
+        status=status_words(result.code, books.imported_codes()),
         errors=result.errors,
         new_id=result.new_id,
         request_seq=leg.seq,

@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
+import msgspec
+
 from workstation.business import watch
+from workstation.business.events import Fault
 from workstation.business.rows import FlagKind
 from workstation.business.watch import Noticed, Slot, Watch
 from workstation.phrases import BRASILIA, Phrase, phrase
@@ -17,6 +20,8 @@ from workstation.service.wording import status_words
 _ABOUT_AN_ALLOCATION = (
     FlagKind.STRAY,
     FlagKind.CONFLICT,
+    FlagKind.TWICE,
+    FlagKind.REVIVED,
     FlagKind.REFUSED,
     FlagKind.OVERTAKEN,
     FlagKind.UNKNOWN_CANCELLED,
@@ -151,6 +156,9 @@ class Stuck:
             subject, text = (each.subject, each.detail) if names_allocation else ("", each.subject)
             if kind == watch.REPEATED:
                 detail = phrase("stuck.copies", count=listing.repeats or 1, name=text)
+            elif listing.fault:
+                cause = msgspec.json.decode(listing.fault, type=Fault).problem().what
+                detail = phrase("stuck.fault", name=text, cause=cause)
             elif listing.status and not text:
                 detail = status_words(listing.status) or phrase("stuck.text", text="")
             else:

@@ -38,6 +38,8 @@ class Cancelled:
     """Every id of the trades that were cancelled whole."""
     parts: list[Cancellation]
     lineage: Lineage
+    unclear: list[Cancellation]
+    """Those that leave us unsure of what the trade still holds."""
 
     def still_open(self, questions: list[Question]) -> list[Question]:
         less = [replace(q, quantity=q.quantity - self._since_asked(q)) for q in questions]
@@ -50,27 +52,44 @@ class Cancelled:
     def _since_asked(self, question: Question) -> Decimal:
         """B3's own figure already leaves out what it had cancelled before asking."""
         parts = (part for part in self.parts if part.allocation_id == question.allocation_id)
-        return sum((part.quantity for part in parts if part.time >= question.asked_at), Decimal(0))
+        stated_at = question.stated_at or question.asked_at
+        return sum((part.quantity for part in parts if part.time >= stated_at), Decimal(0))
 
 
 def cancelled_in(story: Story, results: list[LegResult]) -> Cancelled:
     lineage = Lineage(story, results)
     by_origin: defaultdict[str, dict[object, Cancellation]] = defaultdict(dict)
+    unclear: list[Cancellation] = []
     for each in sorted(story.of(Cancellation), key=lambda each: each.time):
         # The same cancellation in other bytes is still one cancellation.
-        when = each.cancelled_at or (each.time if each.remaining is None else None)
-        same = each.allocation_id, each.quantity, each.remaining, when, each.lot
-        by_origin[lineage.origin(each.allocation_id)].setdefault(same, each)
+        same = each.allocation_id, each.quantity, each.remaining, each.cancelled_at, each.lot
+        first = by_origin[lineage.origin(each.allocation_id)].setdefault(same, each)
+        if first.time != each.time and (each.remaining, each.cancelled_at) == (None, None):
+            unclear.append(each)  # A repeat, or as much again: nothing in it says which.
 
     gone: set[str] = set()
     parts: list[Cancellation] = []
     for origin, found in by_origin.items():
-        if _leave_nothing(list(found.values()), _traded(story, origin)):
+        traded = _traded(story, origin)
+        if traded is None:  # It may be our trade under an id that we never heard of.
+            unclear += found.values()
+        if _leave_nothing(list(found.values()), traded):
             ids = {fact.allocation_id for fact in story.facts}
             gone |= {each for each in ids if lineage.origin(each) == origin}
         else:
-            parts += _counted_once(list(found.values()), story)
-    return Cancelled(gone, parts, lineage)
+            counted = _counted_once(list(found.values()), story)
+            parts += counted
+            unclear += _showing_a_gap(counted, origin, story)
+    return Cancelled(gone, parts, lineage, unclear)
+
+
+def _showing_a_gap(parts: list[Cancellation], origin: str, story: Story) -> list[Cancellation]:
+    """Those that leave less of a trade of ours than the cancellations we know of explain."""
+    captured = [each.quantity for each in story.of(Capture) if each.allocation_id == origin]
+    if not captured:
+        return []
+    left = captured[0] - sum(part.quantity for part in parts)
+    return [part for part in parts if part.remaining is not None and part.remaining < left]
 
 
 def _counted_once(parts: list[Cancellation], story: Story) -> list[Cancellation]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from workstation.business.facts import AnyFact, Cancellation, Capture, Heard, lot_key
+from workstation.business.facts import AnyFact, Cancellation, Capture, Heard, lot_key, trade_key
 from workstation.business.trade import (
     ACCOUNT,
     PARTY,
@@ -97,7 +97,19 @@ def read_cancellation(message: Message, heard: Heard) -> Iterator[AnyFact]:
         allocation_id=more.text(_ALLOCATION_ID),
         quantity=read_quantity(message.body, "TradLegDtls/TradQty/Unit"),
         remaining=remaining,
+        trade_key=_key_of_cancelled(message),
         cancelled_at=more.maybe(more.instant, f"{details}/TradCxlDtTm"),
         # R2 and doubt 11. One that leaves some of its own trade cannot mean the whole operation.
         lot=lot_key(day, lot_code) if lot_code and not remaining else None,
     )
+
+
+def _key_of_cancelled(message: Message) -> str | None:
+    body, trade_id = message.body, shown(message.supplement, "TradLegDtlsXtnsn/TradId")
+    day, security_id = (
+        body.maybe(body.day, "TradLegDtls/TradDt"),
+        shown(body, f"TradLegDtls/{SECURITY}"),
+    )
+    if not (day and trade_id and security_id):
+        return None
+    return trade_key(day, trade_id, shown(body, "TradLegDtls/BuySellInd"), security_id)

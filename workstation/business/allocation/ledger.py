@@ -18,6 +18,7 @@ from workstation.business.facts import (
     Repricing,
     Story,
     TypedAccount,
+    key_of,
 )
 from workstation.business.give_up.history import GiveUp
 from workstation.business.rows import LegResult, Outcome, Position, PositionState, TakeUp
@@ -104,6 +105,12 @@ def build(
             _apply_adoption(ledger, fact)
         elif isinstance(fact, Cancellation) and (part := parts.get((fact.seq, fact.allocation_id))):
             emptied |= _cancel_part(ledger, part, cancelled, results)
+    for part in cancelled.unclear:
+        origin = cancelled.lineage.origin(part.allocation_id)
+        for position in list(ledger.positions.values()):
+            same_trade = part.trade_key == key_of(position.trade)
+            if origin == position.origin_id or (same_trade and origin not in explained):
+                ledger.doubt(position.allocation_id, part.seq)
     for give_up in give_ups:
         _apply_state(ledger, give_up)
     _note_conflicts(ledger, give_ups)
@@ -178,7 +185,7 @@ def _add_notice(ledger: Ledger, notice: Notice, give_up: GiveUp, quantity: Decim
     )
     ledger.put(position)
     if quantity:
-        ledger.stated_at.setdefault(position.origin_id, notice.time)
+        ledger.stated_at.setdefault(position.origin_id, give_up.stated_at or notice.time)
 
 
 def _apply_leg(ledger: Ledger, result: LegResult) -> None:
@@ -208,6 +215,12 @@ def _apply_leg(ledger: Ledger, result: LegResult) -> None:
     ledger.put(moved)
     if leg.custody != Custody() and (there := ledger.at(moved.allocation_id, moved.account)):
         ledger.change(there, custody=leg.custody)
+    for allocation_id in result.again:
+        if allocation_id == result.new_id:  # Applied twice, or said twice: only B3 can tell.
+            ledger.doubt(leg.allocation_id, result.last_seq)
+            ledger.doubt(allocation_id, result.last_seq)
+        else:
+            _apply_leg(ledger, replace(result, new_id=allocation_id, again=()))
 
 
 def _account_before(ledger: Ledger, source: Position) -> str | None:

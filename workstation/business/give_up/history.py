@@ -55,6 +55,15 @@ class GiveUp:
         return next((t.said for t in reversed(self.turns) if isinstance(t.said, Notice)), None)
 
     @property
+    def stated_at(self) -> datetime | None:
+        """When a notice first gave the present quantity. Repeating it undoes no cancellation."""
+        last = self.notice
+        notices = (turn.said for turn in self.turns if isinstance(turn.said, Notice))
+        return next(
+            (each.time for each in notices if last and each.quantity == last.quantity), None
+        )
+
+    @property
     def current_run(self) -> list[Turn]:
         """The turns since it last came into its present state."""
         changes = [n for n, turn in enumerate(self.turns) if turn.code != self.state]
@@ -71,14 +80,15 @@ def give_ups(story: Story, matching: Matching) -> tuple[list[GiveUp], list[Statu
     found: list[GiveUp] = []
     for together in by_id.values():
         ordered, tied = in_order(_with_resent_notice_first(turn, together) for turn in together)
-        current: GiveUp | None = None
+        of_this_id: list[GiveUp] = []
         for turn in ordered:
-            if started := _starts(turn, current):
-                found.append(current := started)
-            if current:
-                current.turns.append(turn)
-        if current:
-            current.tied = tied
+            if started := _starts(turn, of_this_id[-1] if of_this_id else None):
+                of_this_id.append(started)
+            if of_this_id:
+                (started or _meant_by(turn, of_this_id)).turns.append(turn)
+        if of_this_id:
+            of_this_id[-1].tied |= tied
+        found += of_this_id
     placed = {turn.said for give_up in found for turn in give_up.turns}
     earlier = {each for give_up in found for each in give_up.ids}
     return found, [
@@ -87,6 +97,21 @@ def give_ups(story: Story, matching: Matching) -> tuple[list[GiveUp], list[Statu
         if status not in placed
         and not (status.code in GIVE_UP_CODES and status.allocation_id in earlier)
     ]
+
+
+def _meant_by(turn: Turn, give_ups: list[GiveUp]) -> GiveUp:
+    """B3 may return one id for several legs, and then only a leg's own id tells them apart."""
+    leg_id = turn.said.leg_id if isinstance(turn.said, Status) else None
+    for each in give_ups:
+        if (leg := each.turns[0].leg) and leg.id == leg_id:
+            return each
+    pending = [
+        each for each in give_ups if each.state == Code.GIVE_UP_PENDING and each.turns[0].leg
+    ]
+    if len({each.account for each in pending}) > 1:
+        for each in pending:
+            each.tied = True
+    return pending[-1] if pending else give_ups[-1]
 
 
 def _turns(story: Story, matching: Matching) -> tuple[list[Turn], dict[str, str]]:

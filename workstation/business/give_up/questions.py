@@ -32,6 +32,7 @@ def open_question(give_up: GiveUp) -> Question | None:
         seq=notice.seq,
         since=notices[0].time,
         asked_at=notice.time,
+        stated_at=give_up.stated_at,
         counterparty=notice.counterparty,
         custody=notice.custody,
         off_hour=notice.off_hour,

@@ -16,6 +16,7 @@ TABLES = (
     "CREATE TABLE lot_sends (seq INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE)",
     """CREATE TABLE lot_messages (lot_send TEXT, seq INTEGER, message_id TEXT NOT NULL,
         PRIMARY KEY (lot_send, seq)) WITHOUT ROWID""",
+    "CREATE INDEX lot_messages_by_id ON lot_messages (message_id)",
 )
 _KEY = "trade_date, security_id, side, account"
 _KIND = "coalesce((SELECT kind FROM accounts WHERE number = ltrim(account, '0')), '')"
@@ -89,6 +90,10 @@ class LotBook:
     def recent_sends(self, limit: int) -> list[str]:
         rows = self._db.execute("SELECT id FROM lot_sends ORDER BY seq DESC LIMIT ?", (limit,))
         return [lot_send for (lot_send,) in rows]
+
+    def send_of(self, message_id: str) -> str | None:
+        query = "SELECT lot_send FROM lot_messages WHERE message_id = ?"
+        return next((each for (each,) in self._db.execute(query, (message_id,))), None)
 
     def messages(self, lot_send: str) -> list[str]:
         query = "SELECT message_id FROM lot_messages WHERE lot_send = ? ORDER BY seq"

@@ -1,0 +1,50 @@
+"""Which records name an id, where no story's facts say so. A trace reads this, not the journal."""
+
+from collections.abc import Iterable, Sequence
+
+from workstation.business import events
+from workstation.business.facts import AnyFact, Capture
+from workstation.journal.database import Database
+from workstation.wire.names import names_in
+from workstation.wire.reader import Parsed
+
+TABLES = (
+    """CREATE TABLE mentions (kind TEXT, name TEXT, seq INTEGER,
+        PRIMARY KEY (kind, name, seq)) WITHOUT ROWID""",
+)
+ID = "id"
+"""An allocation, leg or message id, in a message or in a step of a send."""
+TRADE = "trade"
+RECORD = "record"
+
+
+class Mentions:
+    def __init__(self, db: Database) -> None:
+        self._db = db
+
+    def note_message(self, seq: int, parsed: Parsed, filed: Sequence[AnyFact]) -> None:
+        if filed and all(isinstance(fact, Capture) for fact in filed):
+            return  # Most of a day's messages, and their positions already lead to them.
+        names = names_in(parsed)
+        self._add(ID, (*names.allocations, *names.references), seq)
+        self._add(TRADE, names.trades, seq)
+
+    def note_decision(self, seq: int, event: events.Event) -> None:
+        match event:
+            case events.SendEvent():
+                self._add(ID, [event.message_id], seq)
+            case events.TickerTyped():
+                self._add(ID, [event.allocation_id], seq)
+            case events.EvidencePromoted():
+                self._add(RECORD, [event.record], seq)
+            case events.FlagsAcknowledged():
+                self._add(RECORD, event.records, seq)
+
+    def of(self, kind: str, name: str) -> list[int]:
+        """Newest first."""
+        query = "SELECT seq FROM mentions WHERE kind = ? AND name = ? ORDER BY seq DESC"
+        return [seq for (seq,) in self._db.execute(query, (kind, name))]
+
+    def _add(self, kind: str, names: Iterable[str], seq: int) -> None:
+        rows = [(kind, name, seq) for name in names]
+        self._db.executemany("INSERT OR IGNORE INTO mentions VALUES (?, ?, ?)", rows)
