@@ -77,7 +77,7 @@ def test_the_supplement_is_checked_in_any_spelling(text):
         (b"<Document><A/></Document>", "no_type"),
         (b"<PayloadBVMF><Document/><Document/></PayloadBVMF>", "several_documents"),
         (TRADE[:900], "malformed"),
-        (TRADE + TRADE, "malformed"),
+        (TRADE + "and so on", "malformed"),
         (swap(TRADE, "PETR4", "PE\0TR4"), "malformed"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 20 else "",

@@ -18,11 +18,12 @@ _FILES = click.argument(
 
 @click.command("import")
 @_FILES
+@click.option("--evidence", is_flag=True, help="Only make them searchable, without effect.")
 @click.pass_context
-def import_(context: click.Context, files: tuple[Path, ...]) -> None:
-    """Journal messages, report files and archives."""
+def import_(context: click.Context, files: tuple[Path, ...], evidence: bool) -> None:
+    """Journal messages, report files, archives and FIX logs. A log is always evidence."""
     with open_desk() as desk:
-        found = [each for file in files for each in desk.inbox.import_file(file)]
+        found = [each for file in files for each in desk.inbox.import_file(file, evidence=evidence)]
         rows = [
             {
                 "file": each.file,
@@ -31,11 +32,14 @@ def import_(context: click.Context, files: tuple[Path, ...]) -> None:
                 "invalid": each.invalid,
                 "complete": each.complete,
                 "problem": each.problem and problem_row(each.problem),
+                "repairs": each.repairs,
             }
             for each in found
         ]
         emit(rows, ["file", "messages", "new", "invalid", "complete"], "No documents inside.")
         for each in found:
+            for repair in each.repairs:
+                warn(f"note: {each.file}: {repair}")
             if each.problem:
                 warn(f"error: {placed(each.problem, each.file)}")
     context.exit(0 if all(each.complete for each in found) else 1)
@@ -49,10 +53,13 @@ def validate(context: click.Context, files: tuple[Path, ...]) -> None:
     checked = list(check_files(list(files), home()))
     rows = [
         {"file": each.file, "valid": each.valid, "problems": list(map(problem_row, each.problems))}
+        | {"repairs": each.repairs}
         for each in checked
     ]
     emit(rows, ["file", "valid"], "No documents inside.")
     for each in checked:
+        for repair in each.repairs:
+            warn(f"note: {each.file}: {repair}")
         for problem in each.problems:
             warn(placed(problem, each.file))
     context.exit(0 if all(each.valid for each in checked) else 1)
@@ -67,17 +74,37 @@ def _not_options(_: click.Context, __: click.Parameter, words: tuple[str, ...]) 
 
 
 @click.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
-@click.argument("query", nargs=-1, required=True, callback=_not_options)
+@click.argument("query", nargs=-1, callback=_not_options)
 @click.option("--limit", type=click.IntRange(0, 2**31), metavar="N", help="At most so many.")
 @click.option("--direction", type=click.Choice(["in", "out"]), help="Received, or ours.")
 @click.option("--problems", is_flag=True, help="Only what is invalid, unreadable or incomplete.")
+@click.option("--save", metavar="NAME", help="Also keep this search under a name.")
+@click.option("--saved", metavar="NAME", help="Run a saved search, narrowed by QUERY if given.")
 def search(
-    query: tuple[str, ...], limit: int | None, direction: str | None, problems: bool
+    query: tuple[str, ...],
+    limit: int | None,
+    direction: str | None,
+    problems: bool,
+    save: str | None,
+    saved: str | None,
 ) -> None:
-    """Find messages, newest first. A word matches any value; type:bvmf.019 matches a type."""
-    asked = Query(" ".join(query), Direction(direction) if direction else None, problems)
+    """Find messages, newest first. A word matches any value; type:bvmf.019 matches a type.
+
+    \b
+    One field:  TradId:20  account:9000  ticker:VALE3  allocation:ID  trade:20
+    Kind:       direction:in  valid:no  state:3  state:pending  state:queued
+    When:       date:22/12/2026  date:today  time:10:42  from:10:00 to:11:30
+    """
+    if not query and saved is None:
+        raise click.UsageError("Missing argument 'QUERY...'.")
     columns = ["seq", "time", "direction", "type", "id", "ticker", "quantity", "standing", "valid"]
     with open_desk() as desk:
+        text = " ".join(query if saved is None else (desk.inbox.saved.get(saved), *query))
+        asked = Query(text, Direction(direction) if direction else None, problems)
+        if save is not None:
+            desk.inbox.saved.save(save, asked.spelt())
+        for hint in desk.inbox.hints(asked):
+            warn(f"hint: {hint}")
         found = desk.inbox.search(asked, -1 if limit is None else limit)
         emit([_entry_row(entry) for entry in found], columns, "Nothing matches.")
 
@@ -94,26 +121,17 @@ def show(seq: int, raw: bool) -> None:
             sys.stdout.buffer.writelines(desk.inbox.raw(seq))
             sys.stdout.buffer.flush()
             return
-        shown = desk.inbox.show(seq)
-    if not wants_json():
-        _explain(shown)
-        return
-    fields = [
-        {"path": f.path, "label": f.label, "value": f.value, "meaning": f.meaning, "line": f.line}
-        for f in shown.fields
-        if f.value is not None
-    ]
-    more = {"author": shown.author, "file": shown.name, "note": shown.note, "fields": fields}
-    emit(
-        [{**_entry_row(shown.entry), **more, "problems": list(map(problem_row, shown.problems))}],
-        [],
-    )
+        shown = desk.inbox.show(seq, most_fields=None)
+    if wants_json():
+        emit([shown_row(shown)], [])
+    else:
+        explain(shown)
 
 
 @click.command()
 @click.argument("seq", type=int)
 def promote(seq: int) -> None:
-    """Let a message that was not addressed to us take effect."""
+    """Let inbound evidence take effect: a message from a log, or one not addressed to us."""
     with open_desk() as desk:
         desk.inbox.promote(seq)
         emit([_entry_row(desk.inbox.show(seq).entry)], ["seq", "type", "id", "standing"])
@@ -140,21 +158,47 @@ def _entry_row(entry: Entry) -> Row:
     }
 
 
-def _explain(shown: Shown) -> None:
+def shown_row(shown: Shown) -> Row:
+    fields = [
+        {"path": f.path, "label": f.label, "value": f.value, "meaning": f.meaning, "line": f.line}
+        | {"tag": f.tag, "index": f.index}
+        for f in shown.fields
+        if f.value is not None
+    ]
+    more: dict[str, object] = {
+        "author": shown.author,
+        "file": shown.name,
+        "note": shown.note,
+        "fields": fields,
+    }
+    more |= {"summary": shown.summary, "repairs": list(shown.repairs)}
+    return {**_entry_row(shown.entry), **more, "problems": list(map(problem_row, shown.problems))}
+
+
+def explain(shown: Shown, place: str | None = None) -> None:
+    """`place` says where a message that is in no journal was found."""
     entry = shown.entry
-    say(f"{entry.seq}: {entry.title}" + (f" ({entry.type})" if entry.type else ""))
+    say(f"{place or entry.seq}: {entry.title}" + (f" ({entry.type})" if entry.type else ""))
+    say(str(shown.summary))
     columns = ["time", "direction", "from", "to", "standing", "valid", "step", "repeats"]
-    emit([{**_entry_row(entry), "file": shown.name}], [*columns, "file"])
+    columns = ["created", "from", "to", "valid"] if place else [*columns, "file"]
+    emit([{**_entry_row(entry), "file": shown.name}], columns)
     if shown.note:
         say(f"note: {shown.note}")
+    for repair in shown.repairs:
+        say(f"repaired: {repair}")
     for problem in shown.problems:
         say(f"problem: {placed(problem)}")
+    if (at := shown.fault_at) is not None:
+        before = shown.text[max(0, at - 60) : at + 1].rpartition("\n")[2]
+        say(f"reading stops at the end of: {before.strip()}")
     if shown.fields:
         say("")
     for field in shown.fields:
         value = "" if field.value is None else f": {field.value}"
         meaning = f" = {field.meaning}" if field.meaning else ""
-        say(f"{'  ' * field.depth}{field.label or '?'} ({field.tag}){value}{meaning}")
+        index = f"  [{field.index}]" if field.index else ""
+        say(f"{'  ' * field.depth}{field.label or '?'} ({field.tag}){value}{meaning}{index}")
 
 
 COMMANDS = [import_, validate, search, show, promote]

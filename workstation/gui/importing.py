@@ -18,7 +18,7 @@ class Importing(QWidget):
     def __init__(self, bridge: Bridge, look: Look, loop: asyncio.AbstractEventLoop) -> None:
         super().__init__()
         self._bridge, self._look, self._loop = bridge, look, loop
-        self._waiting: list[Path] = []
+        self._waiting: list[tuple[Path, bool]] = []
         self.task: asyncio.Task[None] | None = None
         self._bar = QProgressBar(maximum=100)
         self._bar.setAccessibleName(look.say("window.import"))
@@ -36,8 +36,8 @@ class Importing(QWidget):
         dialog.filesSelected.connect(lambda names: self.start([Path(name) for name in names]))
         dialog.open()
 
-    def start(self, paths: Sequence[Path]) -> None:
-        self._waiting += paths
+    def start(self, paths: Sequence[Path], *, evidence: bool = False) -> None:
+        self._waiting += [(path, evidence) for path in paths]
         if self.task is None or self.task.done():
             self.task = self._loop.create_task(self._run())
 
@@ -51,7 +51,7 @@ class Importing(QWidget):
         try:
             while self._waiting:
                 self._bar.setValue(0)
-                found += await self._import(self._waiting.pop(0))
+                found += await self._import(*self._waiting.pop(0))
         except asyncio.CancelledError:
             self._bridge.told.emit(self._look.say("window.import_stopped"))
             raise
@@ -61,10 +61,12 @@ class Importing(QWidget):
             self._waiting.clear()
             self.hide()
 
-    async def _import(self, path: Path) -> list[Imported]:
+    async def _import(self, path: Path, evidence: bool) -> list[Imported]:
         """A file's failure stays in the banner, and does not stop the next file."""
         try:
-            found = await import_apart(self._bridge.desk.home, path, self._progress)
+            found = await import_apart(
+                self._bridge.desk.home, path, self._progress, evidence=evidence
+            )
         except DeskError as error:
             self._fail(path, error.problems[0].what)
         except OSError as error:

@@ -54,6 +54,7 @@ class Workplace:
         self.bridge.close()
         await self.link.close()
         self.window.lots.editor.planner.close()
+        self.window.opening.close()
         self.desk.close()
         self._collector.hand_back()
 

@@ -70,6 +70,13 @@ class Journal:
         seq: int | None = self.db.execute(query, (digest,)).fetchone()[0]
         return seq
 
+    def all_with(self, digest: bytes, *kinds: str) -> list[Record]:
+        """The records of those kinds that are about those bytes, oldest first."""
+        query = (
+            f"SELECT * FROM records WHERE digest = ? AND kind IN ({', '.join('?' * len(kinds))})"
+        )
+        return sorted(map(Record._make, self.db.execute(query, (digest, *kinds))))
+
     def records(self) -> Iterator[Record]:
         after = 0
         query = "SELECT * FROM records WHERE seq > ? ORDER BY seq LIMIT ?"

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from workstation.business.message_rules import rule_problems
-from workstation.phrases import phrase
+from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem
-from workstation.service.home import Home
+from workstation.service.home_pack import pack_of
 from workstation.service.intake import printable_name
 from workstation.wire import archives
 from workstation.wire.documents import DocumentReader, Piece
@@ -24,6 +24,7 @@ class Checked:
 
     file: str
     problems: tuple[Problem, ...]
+    repairs: tuple[Phrase, ...] = ()
 
     @property
     def valid(self) -> bool:
@@ -32,13 +33,15 @@ class Checked:
 
 def validate(paths: list[Path], home: Path | None = None) -> Iterator[Checked]:
     """With a home, its official schemas are used where it has them."""
-    pack = SchemaPack(Home(home).schemas if home else None)
+    pack = pack_of(home)
     for path in paths:
         name = printable_name(path)
         try:
             with archives.open_seekable(path) as file:
                 for member in archives.members(name, file):
-                    yield Checked(member.name, _document_problems(member, pack))
+                    reader = DocumentReader(member.chunks)
+                    problems = _document_problems(member, reader, pack)
+                    yield Checked(member.name, problems, (*member.repairs, *reader.repairs))
         except OSError as error:
             cause = error.strerror or str(error)
             yield Checked(name, (Problem(phrase("home.cannot_read", cause=cause)),))
@@ -51,8 +54,9 @@ def message_problems(parsed: Parsed, size: int, pack: SchemaPack) -> list[Proble
     ]
 
 
-def _document_problems(member: archives.Member, pack: SchemaPack) -> tuple[Problem, ...]:
-    reader = DocumentReader(member.chunks)
+def _document_problems(
+    member: archives.Member, reader: DocumentReader, pack: SchemaPack
+) -> tuple[Problem, ...]:
     problems: list[Problem] = []
     unknown_types: set[str] = set()
     for piece in reader.pieces():
@@ -62,7 +66,7 @@ def _document_problems(member: archives.Member, pack: SchemaPack) -> tuple[Probl
         problems.append(Problem(phrase("home.more_problems")))
     if member.fault:
         return Problem(member.fault), *(problems if reader.messages else ())
-    if reader.fault and (reader.is_file or not problems):
+    if reader.fault and (reader.is_file or not reader.unreadable):
         problems.append(reader.fault)
     return *reader.frame.schema_problems(pack), *problems
 

@@ -12,36 +12,63 @@ from workstation.business.arrivals import parse_record
 from workstation.journal.database import explained
 from workstation.journal.records import Record
 from workstation.journal.search import NEWEST, Direction, Listing, Query, Standing
-from workstation.phrases import Phrase, phrase
+from workstation.phrases import BRASILIA, Phrase, phrase
 from workstation.problems import Refused
+from workstation.service.comparing import Comparison, compare
 from workstation.service.intake import Imported, Progress, import_file
 from workstation.service.office import Office
+from workstation.service.searches import SavedSearches
 from workstation.service.shown import FIELDS_SHOWN, Entry, Shown, describe
 from workstation.service.summaries import title_of
 from workstation.service.wording import status_words
+from workstation.wire.fields import catalogue_tags
 from workstation.wire.limits import MESSAGE_BYTES
 
 __all__ = ["Entry", "Inbox", "Shown"]
 
 _FILE_BYTES_SHOWN = 2**20
+_CHECKED_AT_ONCE_BYTES = 2**18
 
 
 class Inbox:
     def __init__(self, office: Office) -> None:
         self._office = office
+        self.saved = SavedSearches(office.journal)
 
-    def import_file(self, path: Path, progress: Progress | None = None) -> list[Imported]:
+    def import_file(
+        self, path: Path, progress: Progress | None = None, *, evidence: bool = False
+    ) -> list[Imported]:
         """One result for each XML document in the file. What was read is kept even if it fails."""
-        return import_file(self._office, path, progress)
+        return import_file(self._office, path, progress, evidence=evidence)
 
     def search(self, query: Query, limit: int = 100, before: int = NEWEST) -> list[Entry]:
         """Newest first. For the next page, pass the last `seq` as `before`."""
+        query = self._dated(query)
         with self._office.journal.reading():
             return [self._entry(each) for each in self._office.index.find(query, before, limit)]
 
     def count(self, query: Query) -> int:
         with self._office.journal.reading():
-            return self._office.index.count(query)
+            return self._office.index.count(self._dated(query))
+
+    def hints(self, query: Query) -> list[Phrase]:
+        """What was not understood in a search, and how it was taken instead."""
+        asked = self._dated(query).asked()
+        unknown = (tag for tag in asked.tags if tag.lower() not in catalogue_tags())
+        return asked.hints + [phrase("search.unknown_keyword", keyword=t[:40]) for t in unknown]
+
+    def _dated(self, query: Query) -> Query:
+        return query._replace(today=self._office.clock().astimezone(BRASILIA).date())
+
+    def compare(self, left: int, right: int) -> Comparison:
+        return compare(*(self.show(seq, most_fields=None, check=False) for seq in (left, right)))
+
+    def glance(self, seq: int) -> Shown:
+        """Like `show`, but a huge message comes back at once, not yet `checked`."""
+        journal = self._office.journal
+        with journal.reading():
+            size = journal.contents.size(self._find(seq)[1].digest or b"")
+        return self.show(seq, check=size <= _CHECKED_AT_ONCE_BYTES)
 
     def show(
         self, seq: int, *, most_fields: int | None = FIELDS_SHOWN, check: bool = True
@@ -70,6 +97,7 @@ class Inbox:
                 encoding=getattr(event, "encoding", None),
                 most_fields=most_fields,
                 check=check,
+                imported=office.books.imported_codes(),
             )
 
     def raw(self, seq: int) -> Iterator[bytes]:
@@ -112,7 +140,9 @@ class Inbox:
             allocation_id=row.allocation_id,
             ticker=row.ticker,
             quantity=Decimal(row.quantity) if row.quantity else None,
-            status=status_words(row.status) if (row.type or "").startswith(_WITH_STATUS) else None,
+            status=status_words(row.status, self._office.books.imported_codes())
+            if (row.type or "").startswith(_WITH_STATUS)
+            else None,
             fault=msgspec.json.decode(row.fault, type=events.Fault).problem if row.fault else None,
             repeats=row.repeats,
             step=attempt.shown_step if attempt else None,

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import IO
 
 from workstation.business import events
+from workstation.business.arrivals import is_repeat
 from workstation.business.events import Fault
 from workstation.journal.contents import Span, digest_of, pack
-from workstation.phrases import phrase
+from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem
 from workstation.service.office import Office
 from workstation.wire import archives
@@ -31,6 +32,7 @@ class Imported:
     new: int = 0
     invalid: int = 0
     problem: Problem | None = None
+    repairs: tuple[Phrase, ...] = ()
 
     @property
     def complete(self) -> bool:
@@ -41,12 +43,15 @@ def printable_name(path: Path) -> str:
     return os.fsencode(path).decode("utf-8", "replace")
 
 
-def import_file(office: Office, path: Path, progress: Progress | None = None) -> list[Imported]:
+def import_file(
+    office: Office, path: Path, progress: Progress | None = None, *, evidence: bool = False
+) -> list[Imported]:
     office.take_config()
     name = printable_name(path)
     try:
         with archives.open_seekable(path) as file:
-            return take_in(office, name, file, "import", progress)
+            source = events.KEPT_AS_EVIDENCE if evidence else "import"
+            return take_in(office, name, file, source, progress)
     except OSError as error:
         cause = error.strerror or str(error)
         return [Imported(name, problem=Problem(phrase("home.cannot_read", cause=cause)))]
@@ -86,6 +91,9 @@ class _Document:
 
     def take(self) -> Imported:
         member, reader = self._member, DocumentReader(self._member.chunks)
+        delivered_by = self._source
+        if reader.is_log:
+            self._source = events.LOG
         batch: list[Piece] = []
         size = 0
         for piece in reader.pieces():
@@ -95,7 +103,12 @@ class _Document:
                 self._commit(batch, reader)
                 batch, size = [], 0
         problem = Problem(member.fault) if member.fault else reader.fault
-        is_one_message = not reader.is_file and reader.messages + reader.unreadable == 1
+        if reader.is_log and delivered_by == "link":
+            # Without an alarm, silence would decide what a wrongly set gateway hands on like this.
+            problem = Problem(phrase("opening.log_on_link"))
+        is_one_message = reader.messages + reader.unreadable == 1 and not (
+            reader.is_file or reader.is_log or (reader.fault and not reader.unreadable)
+        )
         with self._office.journal.writing():
             if member.fault and not (self._spans or size):
                 batch, is_one_message = [Piece(b"")], False
@@ -103,7 +116,7 @@ class _Document:
             if member.fault or not is_one_message:
                 described = reader.frame.description
                 closing = events.FileReceived(
-                    source=self._source,
+                    source=delivered_by if delivered_by == "link" else self._source,
                     name=self._name,
                     type=described.type,
                     created=described.created,
@@ -112,7 +125,8 @@ class _Document:
                     fault=Fault.of(problem) if problem else None,
                 )
                 self._close(closing)
-        return Imported(member.name, reader.messages, self._new, self._invalid, problem)
+        repairs = (*member.repairs, *reader.repairs)
+        return Imported(member.name, reader.messages, self._new, self._invalid, problem, repairs)
 
     def keep_as_archive(self, inside: list[Imported]) -> None:
         for chunk in self._member.chunks:
@@ -138,7 +152,8 @@ class _Document:
         data = b"".join(piece.data for piece in batch)
         self._hash.update(data)
         block = pack(data)
-        verdicts = [is_valid(p.parsed, office.pack) if p.parsed else None for p in batch]
+        schemas = office.pack
+        verdicts = [is_valid(p.parsed, schemas) if p.parsed else None for p in batch]
         self._invalid += sum(verdict is False for verdict in verdicts)
         with office.journal.writing():
             whole = office.journal.contents.add_block(block)
@@ -153,11 +168,13 @@ class _Document:
     def _record(self, piece: Piece, span: Span, valid: bool | None, reader: DocumentReader) -> None:
         office, source, name = self._office, self._source, self._name
         digest = digest_of(piece.data)
-        first = office.journal.first_with(digest)
-        # An empty or garbled delivery is worth an alarm each time it comes.
-        if first is not None and piece.parsed:
-            if not reader.is_file:  # A file's closing record counts its repeats.
+        is_evidence = source in events.EVIDENCE_SOURCES
+        if piece.parsed and is_repeat(office.journal, office.index, digest, source):
+            if not (reader.is_file or is_evidence):  # A file's closing record counts its repeats.
                 office.record(events.DeliveryRepeated(source=source, name=name), digest)
+            return
+        # An empty or garbled delivery is worth an alarm each time it comes, unlike a log's entry.
+        if piece.fault and is_evidence and office.journal.first_with(digest) is not None:
             return
         office.journal.contents.name(digest, [span])
         if piece.fault:
@@ -175,6 +192,7 @@ class _Document:
             addressee=None if named else reader.frame.description.addressee,
             encoding=piece.scope.encoding if piece.scope else None,
             prefixes=dict(piece.scope.prefixes) if piece.scope else {},
+            repairs=tuple(Fault.of(Problem(each)) for each in piece.repairs),
         )
         office.record(event, digest, piece.parsed)
         self._new += 1

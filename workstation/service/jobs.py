@@ -15,13 +15,13 @@ _POLL_SECONDS = 0.05
 
 
 async def import_apart(
-    home: Path, source: Path | Delivery, progress: Progress | None = None
+    home: Path, source: Path | Delivery, progress: Progress | None = None, *, evidence: bool = False
 ) -> list[Imported]:
     """Cancelling it stops the process. Each batch is kept whole or not at all, and importing the
     file again adds only what is missing."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe(duplex=False)
-    process = context.Process(target=_work, args=(home, source, theirs), daemon=True)
+    process = context.Process(target=_work, args=(home, source, theirs, evidence), daemon=True)
     process.start()
     theirs.close()
     try:
@@ -44,14 +44,14 @@ async def import_apart(
         ours.close()
 
 
-def _work(home: Path, source: Path | Delivery, pipe: Connection) -> None:
+def _work(home: Path, source: Path | Delivery, pipe: Connection, evidence: bool) -> None:
     def report(done: int, size: int) -> None:
         pipe.send((done, size))
 
     try:
         with Desk(home) as desk:
             if isinstance(source, Path):
-                found = desk.inbox.import_file(source, report)
+                found = desk.inbox.import_file(source, report, evidence=evidence)
             else:
                 found = desk.dispatch.take_in(source, report)
         pipe.send(found)

@@ -16,7 +16,7 @@ from typing import IO
 
 from workstation.phrases import Phrase, phrase
 from workstation.wire import limits
-from workstation.wire.encoding import wide_codec, without_declaration
+from workstation.wire.encoding import encoding_repairs, wide_codec, without_declaration
 from workstation.wire.sniff import HEAD_BYTES, sniff, stops_midway
 
 CHUNK_BYTES = 2**18
@@ -44,6 +44,7 @@ class Member:
     name: str
     chunks: Iterator[bytes]
     fault: Phrase | None = None
+    repairs: tuple[Phrase, ...] = ()
 
 
 def chunks_of(stream: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
@@ -66,7 +67,8 @@ def open_seekable(path: Path) -> Iterator[IO[bytes]]:
 
 def is_container(head: bytes) -> bool:
     """Whether the documents inside are other bytes than the file's own."""
-    return head.startswith((_GZIP, *_ZIP)) or bool(wide_codec(head) and sniff(head).is_file)
+    opening = sniff(head) if wide_codec(head) else None
+    return head.startswith((_GZIP, *_ZIP)) or bool(opening and (opening.is_file or opening.is_log))
 
 
 def members(name: str, file: IO[bytes]) -> Iterator[Member]:
@@ -121,7 +123,9 @@ class _Unpacker:
         head = next(member.chunks, b"")
         member.chunks = chain([head], member.chunks)
         if not head.startswith((_GZIP, *_ZIP)):
+            member.repairs = (phrase("opening.unpacked"),) if depth else ()
             if is_container(head):
+                member.repairs += tuple(encoding_repairs(head))
                 member.chunks = _as_utf8(member.chunks, wide_codec(head) or "utf-16")
             yield member
         elif depth >= limits.ARCHIVE_DEPTH:

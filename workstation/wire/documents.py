@@ -1,4 +1,4 @@
-"""Streams one XML document, an online message or a report file, as pieces of bytes."""
+"""Streams online messages, a report file or a FIX log, as pieces of bytes."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -6,11 +6,19 @@ from itertools import chain
 
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem, Refused
+from workstation.wire.encoding import encoding_repairs
+from workstation.wire.fix_log import split_log
+from workstation.wire.fragments import UNDECLARED
 from workstation.wire.frame import Frame
 from workstation.wire.limits import MESSAGE_BYTES
 from workstation.wire.reader import Parsed, Scope, parse
+from workstation.wire.runs import split_run
 from workstation.wire.sniff import HEAD_BYTES, sniff
 from workstation.wire.splitter import Cut, split
+from workstation.wire.window import Window
+
+_REPAIRS_LISTED = 50
+_RUN_TAGS = ("PayloadBVMF", "AppHdr", "Document")
 
 
 @dataclass(frozen=True)
@@ -22,6 +30,8 @@ class Piece:
     parsed: Parsed | None = None
     scope: Scope | None = None
     fault: Problem | None = None
+    repairs: tuple[Phrase, ...] = ()
+    """What it took to find its bytes, which those bytes cannot tell again. `parsed` has it too."""
 
     def placed(self, problem: Problem) -> Problem:
         """A problem of this piece, with its line counted from the start of the document."""
@@ -29,7 +39,7 @@ class Piece:
 
 
 class DocumentReader:
-    """`pieces()`, joined, are the document. `fault` is final once they have all been taken."""
+    """`pieces()`, joined, are the document. `fault` and `repairs` are final after the last."""
 
     def __init__(self, chunks: Iterator[bytes]) -> None:
         head = b""
@@ -40,34 +50,70 @@ class DocumentReader:
         self._chunks = chain([head], chunks)
         self._opening = sniff(head)
         self.is_file = self._opening.is_file
+        self.is_log = self._opening.is_log
         self.frame = Frame(self._opening)
         self.messages = 0
         self.unreadable = 0
         self.fault: Problem | None = None
+        self.repairs = encoding_repairs(head) if self.is_file else []
+        """Those of the document and of its messages, each said once."""
 
     def pieces(self) -> Iterator[Piece]:
-        for piece in self._file_pieces() if self.is_file else self._message_pieces():
+        first_fault, line = None, 1
+        for piece in self._cut():
             self.messages += piece.parsed is not None
             self.unreadable += piece.fault is not None
+            self._note(*(piece.parsed.repairs if piece.parsed else ()))
+            if piece.fault:
+                first_fault, line = first_fault or piece.placed(piece.fault), piece.line
             yield piece
+        if self.is_file:
+            self._note(*encoding_repairs(b"", self.frame.flaw))
+        elif self.unreadable > 1:
+            self.fault = Problem(phrase("wire.some_unreadable", count=self.unreadable), line=line)
+        else:
+            self.fault = self.fault or first_fault
+
+    def _cut(self) -> Iterator[Piece]:
+        if self.is_log:
+            return self._log_pieces()
+        return self._file_pieces() if self.is_file else self._message_pieces()
+
+    def _note(self, *repairs: Phrase) -> None:
+        for repair in repairs:
+            if repair not in self.repairs and len(self.repairs) < _REPAIRS_LISTED:
+                self.repairs.append(repair)
 
     def _message_pieces(self) -> Iterator[Piece]:
-        data = bytearray()
-        for chunk in self._chunks:
-            data += chunk
-            if len(data) > MESSAGE_BYTES:
-                self.fault = Problem(_too_large(), line=1)
-                yield Piece(bytes(data))
-                yield from map(Piece, self._chunks)
-                return
-        if not data.strip():
-            piece = Piece(bytes(data), fault=Problem(phrase("wire.empty"), line=1))
-        elif not self._opening.could_be_xml:
-            piece = Piece(bytes(data), fault=Problem(phrase("wire.not_xml"), line=1))
+        opening = self._opening
+        if opening.name in _RUN_TAGS and not opening.has_doctype:
+            parts = split_run(self._chunks)
         else:
-            piece = _read(bytes(data), 1, [None])
-        self.fault = piece.fault
-        yield piece
+            window = Window(self._chunks)
+            parts = chain([window.take(len(window.data))], window.rest())
+        line = 1
+        for data in parts:
+            if len(data) > MESSAGE_BYTES:
+                self.fault = Problem(_too_large(), line=line)
+                yield from map(Piece, chain([data], parts))
+                return
+            if self.messages + self.unreadable:
+                self._note(phrase("opening.run"))
+            yield _online(data, line)
+            line += data.count(b"\n")
+
+    def _log_pieces(self) -> Iterator[Piece]:
+        self._note(phrase("opening.log"))
+        line = 1
+        for stretch in split_log(self._chunks):
+            piece = _online(stretch.data, line) if stretch.is_entry else Piece(stretch.data, line)
+            if piece.fault and stretch.fault:
+                piece = replace(piece, fault=Problem(stretch.fault, line=1))
+            elif piece.parsed and stretch.repair:
+                parsed = replace(piece.parsed, repairs=(stretch.repair, *piece.parsed.repairs))
+                piece = replace(piece, parsed=parsed, repairs=(stretch.repair,))
+            yield piece
+            line += stretch.data.count(b"\n")
 
     def _file_pieces(self) -> Iterator[Piece]:
         line, encoding = 1, self._opening.encoding
@@ -94,14 +140,30 @@ class DocumentReader:
         return broken
 
 
+def _online(data: bytes, line: int) -> Piece:
+    if not data.strip():
+        return Piece(data, line, fault=Problem(phrase("wire.empty"), line=1))
+    if len(data) > MESSAGE_BYTES:
+        return Piece(data, line, fault=Problem(_too_large(), line=1))
+    piece = _read(data, line, [None])
+    if piece.fault and not sniff(data).could_be_xml:
+        return Piece(data, line, fault=Problem(phrase("wire.not_xml"), line=1))
+    return piece
+
+
 def _read(data: bytes, line: int, scopes: list[Scope | None]) -> Piece:
-    fault = None
+    """Under the first scope that declares its prefixes, or else the last."""
+    piece = Piece(data, line)
     for scope in scopes:
         try:
-            return Piece(data, line, parse(data, scope), scope)
+            parsed = parse(data, scope)
         except Refused as refusal:
-            fault = refusal.problems[0]
-    return Piece(data, line, fault=fault)
+            piece = Piece(data, line, fault=refusal.problems[0])
+            continue
+        piece = Piece(data, line, parsed, scope)
+        if all(repair.key != UNDECLARED for repair in parsed.repairs):
+            break
+    return piece
 
 
 def _too_large() -> Phrase:

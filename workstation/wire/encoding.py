@@ -4,7 +4,7 @@ import codecs
 import re
 from functools import lru_cache
 
-from workstation.phrases import phrase
+from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem
 
 _WIDE = {
@@ -16,6 +16,7 @@ _WIDE = {
 # Python also has codecs, such as "idna" and "unicode_escape", that are no way to save a file.
 _NARROW = re.compile(r"utf-8|ascii|iso8859-\d+|cp125\d|cp437|cp850|mac-roman")
 _DECLARATION = re.compile(rb"(?:\xef\xbb\xbf)*+(?:\s*+<\?xml\s[^<>]*\?>)?")
+_LATE_DECLARATION = re.compile(rb"(?:\xef\xbb\xbf)*+\s++<\?xml\s")
 
 
 def wide_codec(data: bytes) -> str | None:
@@ -29,6 +30,23 @@ def without_declaration(data: bytes) -> bytes:
     if not found or not found.end():
         return data
     return b"\n" * found[0].count(b"\n") + data[found.end() :]
+
+
+def encoding_repairs(data: bytes, flaw: Problem | None = None) -> list[Phrase]:
+    """What reading a document that starts with these bytes has to put right."""
+    repairs = []
+    if codec := wide_codec(data):
+        repairs.append(phrase("opening.wide", codec=codec[:6].upper()))
+        data = data[:4096].decode(codec, "replace").encode()
+    elif data.startswith(codecs.BOM_UTF8):
+        repairs.append(phrase("opening.bom"))
+    if _LATE_DECLARATION.match(data):
+        repairs.append(phrase("opening.blank_start"))
+    if flaw and (read_as := flaw.what.values.get("read_as")):
+        repairs.append(phrase("opening.guessed_encoding", read_as=read_as))
+    elif flaw:
+        repairs.append(phrase("opening.declaration_ignored"))
+    return repairs
 
 
 def declaration_problem(declared: str | None) -> Problem | None:
@@ -75,3 +93,12 @@ def _narrow_codec(declared: str) -> str | None:
 def _belied(data: bytes, at: int, declared: str | None, read_as: str) -> Problem:
     what = phrase("wire.encoding_differs", declared=declared or "UTF-8", read_as=read_as)
     return Problem(what, line=data.count(b"\n", 0, at) + 1)
+
+
+def as_declared(text: str, declared: str | None) -> bytes:
+    """The text in the declared encoding, or in UTF-8 if that cannot hold it."""
+    codec = "utf-16" if (declared or "").lower() == "utf-16" else _narrow_codec(declared or "utf-8")
+    try:
+        return text.encode(codec or "utf-8")
+    except UnicodeEncodeError:
+        return text.encode()

@@ -42,14 +42,14 @@ class Frame:
         self._opening = opening
         self._kept = bytearray()
         self._top: etree._Element | None = None
-        self._flaw = declaration_problem(opening.encoding) if opening.is_file else None
+        self.flaw = declaration_problem(opening.encoding) if opening.is_file else None
         self.description = FileDescription()
         self.prefixes: dict[str, str] = {}
 
     def add(self, data: bytes) -> None:
         data, flaw = to_utf8(data, self._opening.encoding)
         if not self._kept:
-            self._flaw = self._flaw or flaw
+            self.flaw = self.flaw or flaw
             self._kept += b"<Excerpt>" if self._opening.is_excerpt else b""
             self._kept += without_declaration(data)
             self._describe()
@@ -76,7 +76,7 @@ class Frame:
         return None
 
     def schema_problems(self, pack: SchemaPack) -> list[Problem]:
-        problems = [self._flaw] if self._flaw else []
+        problems = [self.flaw] if self.flaw else []
         if self._top is None or local_name(self._top) != "Document":
             return problems
         if not pack.validator(FILE).validate(self._top):

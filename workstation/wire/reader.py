@@ -10,14 +10,20 @@ from lxml import etree
 
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem, Refused
-from workstation.wire.encoding import declaration_problem, to_utf8, wide_codec, without_declaration
+from workstation.wire.encoding import (
+    declaration_problem,
+    encoding_repairs,
+    to_utf8,
+    wide_codec,
+    without_declaration,
+)
+from workstation.wire.fragments import enveloped, in_document, parse_fragment
 from workstation.wire.message import PARTY_ID, Block, Fields, Header, Message
-from workstation.wire.parsing import child, line_of, local_name, namespace, new_parser
+from workstation.wire.parsing import child, line_of, local_name, namespace
 from workstation.wire.sniff import sniff
-from workstation.wire.tables import PAYLOAD, definitions, table
+from workstation.wire.tables import definitions, table
 
 _TYPE = re.compile(r"[a-z]{3,4}(?:\.[0-9]{2,3}){2,3}", re.IGNORECASE)
-_PLACE = re.compile(r",? line [0-9]+(?:, column [0-9]+)?")
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,7 @@ class Parsed:
     flaw: Problem | None = None
     """Why its encoding had to be guessed. Such a message is read, and counts as invalid."""
     repairs: tuple[Phrase, ...] = ()
-    """What was put right in order to read it. None of it leaves a value in doubt."""
+    """What was put right in order to read it. Only `flaw` makes it invalid."""
 
     def words(self) -> str:
         """Every value of the body, for search."""
@@ -65,8 +71,12 @@ class Parsed:
 
 def parse(data: bytes, scope: Scope | None = None) -> Parsed:
     """Reads an online message, or with `scope` a header and document cut out of a file."""
-    text, flaw = _decoded(data, scope)
-    top = _parse_xml(text)
+    text, flaw, repairs = _decoded(data, scope)
+    top, dropped = parse_fragment(text)
+    repairs += dropped
+    if child(top, "Document") is None and _is_body(top):
+        top = in_document(top)
+        repairs.append(phrase("opening.no_document"))
     envelope = None if local_name(top) == "Document" else top
     document = top if envelope is None else child(top, "Document")
     if document is None:
@@ -76,8 +86,14 @@ def parse(data: bytes, scope: Scope | None = None) -> Parsed:
 
     header_element = child(envelope, "AppHdr")
     header = Header() if header_element is None else _header(to_block(header_element))
-    type_id = _identify(namespace(document), header.type)
     root = document[0] if len(document) else document
+    declared = header.type
+    if header_element is None and scope is None:
+        repairs.append(phrase("opening.no_header"))
+        # Most root tags are guesses, so one counts only where the message can be no live work.
+        if not _own_type(namespace(document)) and (declared := _by_root().get(local_name(root))):
+            repairs.append(phrase("opening.type_from_root", type=declared, root=local_name(root)))
+    type_id = _identify(namespace(document), declared)
     body = to_block(root)
     supplements = []
     definition = definitions().get(type_id)
@@ -92,38 +108,43 @@ def parse(data: bytes, scope: Scope | None = None) -> Parsed:
                     del block[wrapper]
                 block["Envlp"] = {"Cnts": found[1]}
     message = Message(type_id, header, body)
-    return Parsed(message, envelope, header_element, document, supplements, flaw)
+    return Parsed(message, envelope, header_element, document, supplements, flaw, tuple(repairs))
 
 
 def to_block(element: etree._Element) -> Block:
     return Block(_fields(element))
 
 
-def _decoded(data: bytes, scope: Scope | None) -> tuple[bytes, Problem | None]:
-    """A document in UTF-8 with no declaration, and what was wrong with its encoding."""
+def _decoded(data: bytes, scope: Scope | None) -> tuple[bytes, Problem | None, list[Phrase]]:
+    """One element in UTF-8 with no declaration, what was wrong with its encoding, and repairs."""
     if scope is not None:
         text, flaw = to_utf8(data, scope.encoding)
         declared = "".join(f" xmlns:{p}={quoteattr(uri)}" for p, uri in scope.prefixes.items())
-        return f"<{PAYLOAD}{declared}>".encode() + text + f"</{PAYLOAD}>".encode(), flaw
+        return enveloped(text, declared), flaw, encoding_repairs(b"", flaw) if flaw else []
     opening = sniff(data)
     if opening.has_doctype:
         raise Refused(Problem(phrase("wire.doctype"), line=1))
     text, flaw = to_utf8(data, opening.encoding)
     if not wide_codec(data):
         flaw = declaration_problem(opening.encoding) or flaw
-    return without_declaration(text), flaw
+    text, repairs = without_declaration(text), encoding_repairs(data, flaw)
+    if opening.name == "AppHdr":
+        return enveloped(text), flaw, [*repairs, phrase("opening.no_wrapper")]
+    return text, flaw, repairs
 
 
-def _parse_xml(text: bytes) -> etree._Element:
-    try:
-        top = etree.fromstring(text, new_parser("utf-8"))
-    except etree.XMLSyntaxError as error:
-        # The line is left out of the words, since it counts from the message and not its file.
-        cause = _PLACE.sub("", error.msg).strip()
-        raise Refused(Problem(phrase("wire.malformed", cause=cause), line=error.lineno)) from error
-    if top.getroottree().docinfo.internalDTD is not None:
-        raise Refused(Problem(phrase("wire.doctype"), line=1))
-    return top
+@cache
+def _by_root() -> dict[str, str]:
+    """The type that each root tag stands for, where it stands for only one."""
+    messages = {key: each.root for key, each in definitions().items() if each.part == "message"}
+    roots = list(messages.values())
+    return {root: key for key, root in messages.items() if root and roots.count(root) == 1}
+
+
+def _is_body(top: etree._Element) -> bool:
+    definition = definitions().get(_own_type(namespace(top)) or "")
+    named = definition is not None and definition.part == "message"
+    return local_name(top) != "Document" and (named or local_name(top) in _by_root())
 
 
 def _fields(element: etree._Element) -> Fields:
@@ -158,10 +179,16 @@ def _header(block: Block) -> Header:
     )
 
 
-def _identify(document_namespace: str, declared: str | None) -> str:
+def _own_type(document_namespace: str) -> str | None:
     # A document with no namespace of its own inherits the file's, which says nothing about it.
-    own = "" if "bvmf.052." in document_namespace else document_namespace
-    found = _TYPE.search(own) or _TYPE.search(declared or "")
+    found = None if "bvmf.052." in document_namespace else _TYPE.search(document_namespace)
+    return found[0].lower() if found else None
+
+
+def _identify(document_namespace: str, declared: str | None) -> str:
+    if own := _own_type(document_namespace):
+        return own
+    found = _TYPE.search(declared or "")
     if not found:
         raise Refused(Problem(phrase("wire.no_type"), line=1))
     return found[0].lower()

@@ -11,6 +11,7 @@ HEAD_BYTES = 65536
 _PROLOG = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
 _START_TAG = re.compile(r"<((?:[\w.-]++:)?([\w.-]++))[^<>]*+>")
 _ENCODING = re.compile(r"""\s*+<\?xml[^>]*encoding\s*=\s*["']([^"'<>]{1,64})""")
+_FIX = re.compile(r"(?<![0-9])(?:8=FIXT?\.[0-9.]++|35=n)(?:\x01|\||\^A)[0-9]++=")
 _FILE_TAGS = ("BizFileHdr", "Xchg", "BizGrpDesc", "BizGrp")
 
 
@@ -24,10 +25,17 @@ class Opening:
     """Whether it holds many messages, as B3's report files do."""
     is_excerpt: bool
     """Whether it is a run of `BizGrp` elements with no root."""
+    is_log: bool
+    """Whether it is a FIX log, whose lines may well start with "<"."""
     has_doctype: bool
     could_be_xml: bool
     encoding: str | None
     """The declared encoding, unless that is UTF-8."""
+
+    @property
+    def name(self) -> str:
+        """The first tag, without its prefix."""
+        return (self.root or "").rpartition(":")[2]
 
 
 def sniff(data: bytes) -> Opening:
@@ -41,11 +49,16 @@ def sniff(data: bytes) -> Opening:
     # Messages and supplements are called Document too, so that closing tag alone proves nothing.
     outer = (second, first) if names[:1] == ["Document"] else (first,)
     declared = _ENCODING.match(text)
+    ending = tuple(tag[1] for tag in outer if tag and not tag[0].endswith("/>"))
+    if first and first[2] == "AppHdr":
+        ending = (first[1].removesuffix("AppHdr") + "Document",)
+    is_xml = first and second and first[1][0].isalpha()
     return Opening(
         root=first[1] if first else None,
-        ending=tuple(tag[1] for tag in outer if tag and not tag[0].endswith("/>")),
+        ending=ending,
         is_file=any(name in _FILE_TAGS for name in names),
         is_excerpt=names[:1] in (["BizGrp"], ["BizGrpDesc"]),
+        is_log=not is_xml and bool(_FIX.search(text)),
         has_doctype=text.startswith("<!DOCTYPE", at),
         could_be_xml=text[at : at + 1] in ("", "<"),
         encoding=declared[1] if declared and declared[1].lower() != "utf-8" else None,
@@ -64,6 +77,8 @@ def stops_midway(head: bytes, tail: bytes) -> bool:
     if len(head) < 4 or not head[:4].strip(b"\0"):
         return True
     opening = sniff(head)
+    if opening.is_log:
+        return not tail.rstrip(b"\0").endswith((b"\n", b"\x01", b"|", b"^A"))
     if opening.root is None:
         return opening.could_be_xml and not opening.has_doctype
     if not opening.ending:
