@@ -9,7 +9,15 @@ from pathlib import Path
 
 from workstation.data import RESOURCES
 from workstation.phrases import BRASILIA, Language
-from workstation.service import AllocationLeg, Desk, Refused, Step, create_home, read_shares
+from workstation.service import (
+    AllocationLeg,
+    Desk,
+    DeskError,
+    Refused,
+    Step,
+    create_home,
+    read_shares,
+)
 from workstation.simulator.clock import TrainingClock
 from workstation.simulator.day import LOT_TICKER, TrainingDay
 from workstation.simulator.drills import Drills, FaultyExchange
@@ -97,11 +105,11 @@ class Training:
 
     async def carry(self) -> None:
         """Moves a drill on, and passes the messages both ways unless it has cut the link."""
-        self.drills.tick()
         try:
+            self.drills.tick()
             if self.drills.link_is_up:
                 await self.gateway.run_once()
-        except TransportError as error:
+        except (TransportError, DeskError) as error:
             log.warning("The simulator cannot reach the desk: %s", error)
 
 

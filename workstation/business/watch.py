@@ -79,7 +79,8 @@ class Watch:
             if isinstance(fact, Rejection)
             or (isinstance(fact, Status) and (fact.errors or fact.code == Code.ERROR))
         ]
-        for fact in failed:
+        # A 014 that refuses everything may give the causes with its legs alone.
+        for fact in [each for each in failed if each.errors] or failed:
             for error in fact.errors or ("",):
                 code, _, text = error.partition(": ")
                 noticed = Noticed(fact.seq, fact.seq, fact.allocation_id, text)

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from workstation.demo import DRILLS, Training
 from workstation.gui.bridge import Bridge
@@ -18,16 +18,21 @@ class DrillMenu(QMenu):
         for name in DRILLS:
             self.addAction(self._title(name)).triggered.connect(partial(self.start, name))
         self.addSeparator()
+        self.addAction(look.say("drills.copy_log")).triggered.connect(self._copy_log)
         self.addAction(look.say("drills.restore")).triggered.connect(self._restore)
         self.addAction(look.say("drills.ask_b3")).triggered.connect(self._ask_b3)
 
     def start(self, name: str, *_: object) -> None:
         self._drills.start(name)
-        told = self._look.say("drills.started", name=self._title(name), log=self._drills.log.path)
+        told = self._look.say("drills.started", name=self._title(name))
         self._bridge.told.emit(told)
 
     def _title(self, name: str) -> str:
         return self._look.say(f"drills.{name.replace('-', '_')}")
+
+    def _copy_log(self) -> None:
+        QApplication.clipboard().setText(str(self._drills.log.path))
+        self._bridge.told.emit(self._look.say("drills.log_copied"))
 
     def _restore(self) -> None:
         self._drills.restore_link()
@@ -45,5 +50,5 @@ class DrillMenu(QMenu):
             )
             for t, h in self._drills.holdings
         ] or [say("drills.no_holdings")]
-        text = "\n".join([*lines, "", say("drills.log", log=self._drills.log.path)])
+        text = "\n".join(lines)
         Question(self._window, self._look, say("drills.ask_b3"), say("window.ok"), text).inform()

@@ -16,6 +16,8 @@ from workstation.service import Traffic
 _HOUR = timedelta(hours=1)
 _TENTH = timedelta(milliseconds=100)
 _STRIP_LINES = 2.8
+# One error, or an answer in a tenth of a second, must not look like a flood.
+_LEAST_SCALE = 10
 
 
 class TrafficChart(Chart):
@@ -73,7 +75,7 @@ class TrafficChart(Chart):
                 brush, floor = self.brush(meaning), (number + 1) * pitch
                 self.legend(painter, 2, number * pitch + 2, brush, text)
                 painter.fillRect(QRectF(0, floor, width, 1), self.look.colour("line"))
-                unit = (pitch - line - 4) / max([1, *values])
+                unit = (pitch - line - 4) / max([_LEAST_SCALE, *values])
                 for slot, value in zip(traffic.slots, values, strict=True):
                     height = max(2, value * unit) if value else 0
                     self.bar(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 
 import msgspec
 
@@ -157,11 +158,13 @@ class Stuck:
             if kind == watch.REPEATED:
                 detail = phrase("stuck.copies", count=listing.repeats or 1, name=text)
             elif listing.fault:
-                cause = msgspec.json.decode(listing.fault, type=Fault).problem().what
+                cause = msgspec.json.decode(listing.fault, type=Fault).what
                 detail = phrase("stuck.fault", name=text, cause=cause)
-            elif listing.status and not text:
-                detail = status_words(listing.status) or phrase("stuck.text", text="")
-            else:
+            elif text:
                 detail = phrase("stuck.text", text=text)
+            elif listing.quantity:
+                detail = phrase("stuck.quantity", quantity=Decimal(listing.quantity))
+            else:
+                detail = status_words(listing.status) or phrase("stuck.see_message")
             named = listing.type, listing.ticker, subject or listing.allocation_id
             yield Case(str(each.about), detail, record.instant, each.about, *named)

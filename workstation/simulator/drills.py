@@ -81,8 +81,11 @@ class Drills:
         self.link_is_up = True
 
     def tick(self) -> None:
-        if self._scripts and next(self._scripts[0], True):
-            self._scripts.popleft()
+        if self._scripts:
+            try:
+                next(self._scripts[0])
+            except StopIteration:
+                self._scripts.popleft()
         if self._tickers:
             self.holdings = [
                 (ticker, holding)
