@@ -1,4 +1,4 @@
-"""Always in view: the environment, the link, the last arrival, the outbox and the time."""
+"""Always in view: environment, schemas, the link, the last arrival, the outbox and the time."""
 
 from datetime import datetime, timedelta
 
@@ -21,8 +21,8 @@ class StatusBar(QStatusBar):
         self._passed_at = datetime.now(BRASILIA)
         self._pass: Pass | None = None
         self.setSizeGripEnabled(False)
-        self.environment, self.link, self.arrival, self.outbox, self.clock = (
-            self._label() for _ in range(5)
+        self.environment, self.schemas, self.link, self.arrival, self.outbox, self.clock = (
+            self._label() for _ in range(6)
         )
 
     def tell(self, text: str) -> None:
@@ -36,6 +36,9 @@ class StatusBar(QStatusBar):
         parties = " · ".join(filter(None, (overview.participant, overview.custodian)))
         key = "window.training" if overview.training else "window.production"
         self.environment.setText(look.say(key, parties=parties))
+        self.schemas.setText(look.spell(overview.schemas.brief))
+        # Only the first sentence: the others hold outside text, and a tooltip reads markup.
+        self.schemas.setToolTip(look.spell(overview.schemas.words[0]))
         state, role = self._link_state()
         self.link.setText(state)
         set_role(self.link, role)

@@ -1,7 +1,8 @@
 """A schema as a tree of fields: what the writer walks and what explanations are made from."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +10,20 @@ from workstation.phrases import Phrase, phrase
 from workstation.wire.tables import Definition, TableRow, rows_by_path
 
 _XS = "{http://www.w3.org/2001/XMLSchema}"
+_MOST_FIELDS = 20_000
+_BOUNDS = ("length", "minInclusive", "minExclusive", "maxInclusive", "maxExclusive")
+
+
+class Shapeless(Exception):
+    """A valid schema that describes no message of ours. Its argument is the phrase for why."""
 
 
 @dataclass(frozen=True)
 class ValueType:
     accepts: Callable[[str], bool]
     expected: Phrase
+    limits: tuple[str, ...] = ()
+    """The facets that `expected` leaves unsaid, as the XSD spells them."""
 
 
 @dataclass(frozen=True)
@@ -39,13 +48,24 @@ def load_model(xsd: Path, definition: Definition) -> Field:
     import xmlschema  # A third of a second, so only drafts and explanations pay for it.
 
     schema = xmlschema.XMLSchema(str(xsd), allow="sandbox", defuse="always")
-    element = schema.elements[definition.element]
-    if definition.root:
-        element = next(iter(element))  # type: ignore[assignment]
-    return _field(element, "", None, rows_by_path(definition.id))
+    element: Any = schema.maps.elements.get(
+        f"{{{schema.target_namespace}}}{definition.element}".removeprefix("{}")
+    )
+    if element is not None and definition.root:
+        element = next(iter(element), None)
+    if element is None or not element.local_name:
+        raise Shapeless(phrase("official.no_root", element=definition.element))
+    try:
+        return _field(element, "", None, rows_by_path(definition.id), count())
+    except RecursionError as error:
+        raise Shapeless(phrase("official.endless", most=_MOST_FIELDS)) from error
 
 
-def _field(element: Any, path: str, choice: int | None, rows: dict[str, TableRow]) -> Field:
+def _field(
+    element: Any, path: str, choice: int | None, rows: dict[str, TableRow], made: Iterator[int]
+) -> Field:
+    if next(made) > _MOST_FIELDS:  # Named types that hold each other twice double at each level.
+        raise RecursionError
     kind, row = element.type, rows.get(path)
     simple = kind if kind.is_simple() else kind.content if kind.has_simple_content() else None
     members = [] if simple is not None else list(_members(kind.content, None))
@@ -58,7 +78,7 @@ def _field(element: Any, path: str, choice: int | None, rows: dict[str, TableRow
         min=element.min_occurs,
         max=element.max_occurs,
         choice=choice,
-        default=row.default if row else "",
+        default=element.fixed or (row.default if row else ""),
         value=None if simple is None else _value_type(simple),
         attributes={
             name: _value_type(attribute.type)
@@ -66,11 +86,22 @@ def _field(element: Any, path: str, choice: int | None, rows: dict[str, TableRow
             if name and attribute.use == "required"
         },
         children=tuple(
-            _field(member, f"{path}/{member.local_name}".lstrip("/"), group, rows)
+            _in_groups(
+                _field(member, f"{path}/{member.local_name}".lstrip("/"), group, rows, made), member
+            )
             for member, group in named
         ),
         is_open=len(named) < len(members),
     )
+
+
+def _in_groups(field: Field, member: Any) -> Field:
+    """A sequence that is optional, or repeats, makes its members so."""
+    group = member.parent
+    while getattr(group, "model", None) == "sequence":
+        most = None if None in (field.max, group.max_occurs) else field.max * group.max_occurs
+        field, group = replace(field, min=field.min * group.min_occurs, max=most), group.parent
+    return field
 
 
 def _members(group: Any, choice: int | None) -> Iterator[tuple[Any, int | None]]:
@@ -90,7 +121,15 @@ def _value_type(simple: Any) -> ValueType:
         except (ArithmeticError, ValueError):  # Such as a year of thirty digits.
             return False
 
-    return ValueType(accepts, _expected(simple))
+    if not hasattr(getattr(simple, "primitive_type", None), "primitive_type"):  # A list or union.
+        return ValueType(accepts, phrase("wire.expected_any_text"))
+    names = (*_BOUNDS, "minLength", "maxLength") if simple.patterns else _BOUNDS
+    facets = ((name, simple.get_facet(_XS + name)) for name in names)
+    limits = [f"{name} {facet.value}" for name, facet in facets if facet is not None]
+    if simple.primitive_type.local_name not in ("string", "decimal", "date", "dateTime", "boolean"):
+        limits.append(f"xs:{simple.primitive_type.local_name}")
+    unsaid = tuple(each for each in limits if each != "minInclusive 0")
+    return ValueType(accepts, _expected(simple), unsaid)
 
 
 def _expected(simple: Any) -> Phrase:

@@ -7,12 +7,18 @@ from lxml import etree
 from workstation.data import SCHEMAS
 from workstation.phrases import phrase
 from workstation.problems import Trouble
-from workstation.wire.model import Field, load_model
+from workstation.wire.model import Field, Shapeless, load_model
 from workstation.wire.parsing import new_parser
 from workstation.wire.tables import definitions
 
-# The last three: no such top element, nothing under it, and a type that holds itself.
-_UNUSABLE = (OSError, SyntaxError, KeyError, StopIteration, RecursionError)
+
+def compiled(path: Path) -> tuple[etree.XMLSchema, str]:
+    """The schema's validator and its target namespace."""
+    try:
+        tree = etree.parse(str(path), new_parser())
+        return etree.XMLSchema(tree), tree.getroot().get("targetNamespace", "")
+    except (OSError, etree.LxmlError) as error:
+        raise Trouble(phrase("wire.bad_schema", path=path, cause=error)) from error
 
 
 class SchemaPack:
@@ -31,13 +37,7 @@ class SchemaPack:
 
     def validator(self, type_id: str) -> etree.XMLSchema:
         if type_id not in self._validators:
-            path = self._path(type_id)
-            try:
-                tree = etree.parse(str(path), new_parser())
-                self._validators[type_id] = etree.XMLSchema(tree)
-                self._namespaces[type_id] = tree.getroot().get("targetNamespace", "")
-            except (OSError, etree.LxmlError) as error:
-                raise Trouble(phrase("wire.bad_schema", path=path, cause=error)) from error
+            self._validators[type_id], self._namespaces[type_id] = compiled(self._path(type_id))
         return self._validators[type_id]
 
     def model(self, type_id: str) -> Field:
@@ -47,8 +47,9 @@ class SchemaPack:
             path = self._path(type_id)
             try:
                 self._models[type_id] = load_model(path, definitions()[type_id])
-            except (*_UNUSABLE, XMLSchemaException) as error:
-                raise Trouble(phrase("wire.bad_schema", path=path, cause=error)) from error
+            except (OSError, SyntaxError, XMLSchemaException, Shapeless) as error:
+                cause = error.args[0] if isinstance(error, Shapeless) else error
+                raise Trouble(phrase("wire.bad_schema", path=path, cause=cause)) from error
         return self._models[type_id]
 
     def namespace(self, type_id: str) -> str:
