@@ -70,6 +70,8 @@ def _keys(folder):
     run("accounts", "--import", file("book.csv", b"account,name\n101,Alfa\n"))
     run("templates", "--save", "Alfa", "--legs", folder / "legs.csv")
     run("allocate-lot", "PETR4", "--template", "Alfa")
+    run("trace", TRADE)
+    run("bundle", "--trade", TRADE, "--output", folder / "bundle.zip")
     run("lots")
     run("stuck")
     run("lot-sends")

@@ -24,3 +24,15 @@ async def test_imported_codes_join_the_choices_and_leave_the_chosen_one(seat, tm
     await seat.press("Return")
     await seat.until("the new code", lambda: reason.findData("6") > 0)
     assert reason.currentData() == "3"
+
+
+async def test_a_narrow_status_bar_keeps_the_pack_in_view_beside_a_message(seat):
+    status = seat.window.status
+    seat.window.resize(910, 512)
+    await seat.refreshed()
+    status.tell("Esquemas instalados.")
+    await seat.refreshed()
+    assert status.environment.x() > status.fontMetrics().horizontalAdvance(status.currentMessage())
+    assert status.schemas.width() >= status.schemas.sizeHint().width()
+    status.clearMessage()
+    assert "3-120" in status.environment.text()

@@ -2,7 +2,7 @@
 
 import msgspec
 
-from workstation.business import accounts, books, decisions, events, stories, watch
+from workstation.business import accounts, books, decisions, events, mentions, stories, watch
 from workstation.business.arrivals import Arrivals
 from workstation.business.books import Books
 from workstation.business.events import Event
@@ -18,13 +18,14 @@ from workstation.phrases import phrase
 from workstation.problems import Refused
 from workstation.wire.reader import Parsed
 
-VERSION = 8
+VERSION = 9
 """Raise it when a projection's shape or meaning changes; homes are then folded again on opening."""
 
 _TABLES = (
     *search.TABLES,
     *outbox.TABLES,
     *stories.TABLES,
+    *mentions.TABLES,
     *books.TABLES,
     *watch.TABLES,
     *accounts.TABLES,
@@ -40,6 +41,7 @@ class Fold:
         self._db = db
         self._books = Books(db)
         self._outbox = Outbox(db)
+        self._mentions = mentions.Mentions(db)
         self._watch = watch.Watch(db)
         self._settler = Settler(db, self._books)
         self._arrivals = Arrivals(journal, db, self._books, self._settler)
@@ -111,6 +113,7 @@ class Fold:
                     seq = self._journal.record_by_id(bytes.fromhex(record_id)).seq
                     self._books.acknowledge(event.kind, seq)
                     self._watch.seen(event.kind, seq)
+        self._mentions.note_decision(record.seq, event)
         projections.advance(self._db, record.seq)
 
     def _change_terms(self, event: events.TermsChanged, record: Record) -> None:

@@ -11,6 +11,7 @@ from workstation.cli import (
     allocations,
     approvals,
     comparing,
+    evidence,
     home,
     lots,
     messages,
@@ -67,6 +68,11 @@ def _decodable(
     metavar="DIR",
     help="The folder with config.toml and journal.db. By default, the platform's data folder.",
 )
+@click.option(
+    "--as-of",
+    metavar="TIME",
+    help="List the desk as it stood then, read-only: 10:42, 22/12/2026 10:42 or ISO 8601.",
+)
 @json_option
 @click.version_option(package_name="b3-workstation")
 @click.pass_context
@@ -75,6 +81,8 @@ def b3ws(context: click.Context, /, **_: object) -> None:
 
     Exit status: 0 done, 1 refused or invalid, 2 wrong usage.
     """
+    if context.params["as_of"] is not None and context.invoked_subcommand not in _OF_THE_PAST:
+        raise click.UsageError(f"--as-of only reads. It goes with: {', '.join(_OF_THE_PAST)}.")
     if context.invoked_subcommand is None:
         from workstation.gui.app import run_window  # Only the window and the demo import Qt.
 
@@ -135,6 +143,8 @@ def _fitted(command: click.Command) -> click.Command:
     return json_option(command)
 
 
+_OF_THE_PAST = sorted([*_LISTS, "bundle", "show", "trace"])
+
 for module in (
     home,
     messages,
@@ -145,6 +155,7 @@ for module in (
     allocations,
     lots,
     sends,
+    evidence,
     repairs,
     stuck,
 ):

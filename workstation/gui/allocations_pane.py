@@ -21,8 +21,6 @@ from workstation.service import (
     Allocation,
     OffHour,
     Queued,
-    delay_parties,
-    off_hour_reasons,
     parse_quantity,
 )
 
@@ -192,8 +190,8 @@ class AllocationsPane(Pane):
         question = self._question("reject" if it.rejection_is_late is False else "cancel", it)
         boxes = []
         if it.rejection_is_late is not False:
-            boxes.append(question.add_codes("editor.reason", off_hour_reasons()))
-            boxes.append(question.add_codes("editor.party", delay_parties()))
+            boxes.append(question.add_codes("editor.reason", self.bridge.off_hour_reasons))
+            boxes.append(question.add_codes("editor.party", self.bridge.delay_parties))
 
         def prepare() -> Work:
             codes = [box.currentData() for box in boxes]

@@ -10,7 +10,15 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from workstation.phrases import phrase
-from workstation.service import Alarm, Desk, DeskError, Overview, Trouble
+from workstation.service import (
+    Alarm,
+    Desk,
+    DeskError,
+    Overview,
+    Trouble,
+    delay_parties,
+    off_hour_reasons,
+)
 from workstation.service.desk_thread import DeskThread
 
 log = logging.getLogger(__name__)
@@ -42,6 +50,9 @@ class Bridge(QObject):
         super().__init__(parent)
         self.desk = desk
         self.unanswered = 0
+        self.refusal: DeskError | None = None
+        """Why nothing can be written through it, if so."""
+        self.off_hour_reasons, self.delay_parties = off_hour_reasons(), delay_parties()
         self._open = True
         self._revision = -1
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
@@ -93,6 +104,8 @@ class Bridge(QObject):
         self._timer.stop()
 
     def _beat(self, pulse: Pulse) -> None:
+        self.off_hour_reasons = pulse.overview.off_hour_reasons
+        self.delay_parties = pulse.overview.delay_parties
         if pulse.overview.revision != self._revision:
             self._revision = pulse.overview.revision
             self.changed.emit()

@@ -30,7 +30,7 @@ from workstation.gui.legs_model import L, Shape
 from workstation.gui.look import Look, set_role
 from workstation.gui.pane import add_button, allow, make_action
 from workstation.gui.question import Question, fill_with_codes
-from workstation.service import DeskError, OffHour, Problem, delay_parties, off_hour_reasons
+from workstation.service import Code, DeskError, OffHour, Problem
 
 _PROBLEMS_SHOWN = 3
 
@@ -63,8 +63,8 @@ class Entry(QWidget, Generic[L]):
         form.put("legsSlot", self.grid)
         form.get(QSplitter, "editorSplit").setSizes([6100, 3900])
         self.reason, self.party = form.get(QComboBox, "reason"), form.get(QComboBox, "party")
-        fill_with_codes(self.reason, look.say("editor.in_time"), off_hour_reasons(), look)
-        fill_with_codes(self.party, look.say("editor.no_party"), delay_parties(), look)
+        self._offered: dict[str, list[Code]] = {}
+        self._offer_codes()
         self.note, self.overrule = form.get(QLineEdit, "note"), form.get(QCheckBox, "overrule")
         self.tabs, self.heading = form.get(QTabWidget, "tabs"), form.get(QLabel, "trade")
         self.problems, self.totals = form.get(QLabel, "problems"), form.get(QLabel, "totals")
@@ -81,6 +81,7 @@ class Entry(QWidget, Generic[L]):
         self.note.textEdited.connect(self._save_draft)
         directory.changed.connect(self.check)
         bridge.pulsed.connect(self._tick)
+        bridge.changed.connect(self._offer_codes)
 
     def check(self, *, then_confirm: bool = False) -> None:
         """Shows what the typed legs come to, and if asked goes on to the confirmation."""
@@ -128,6 +129,22 @@ class Entry(QWidget, Generic[L]):
         return Typed(
             self.draft or "", legs, rows, unreadable, off_hour, self.overrule.isChecked(), note
         )
+
+    def _offer_codes(self) -> None:
+        """An imported workbook changes the choices, but never what is chosen."""
+        for box, none, codes in (
+            (self.reason, "editor.in_time", self.bridge.off_hour_reasons),
+            (self.party, "editor.no_party", self.bridge.delay_parties),
+        ):
+            if self._offered.get(none) != codes:
+                self._offered[none], chosen, text = codes, box.currentData(), box.currentText()
+                box.blockSignals(True)
+                box.clear()
+                fill_with_codes(box, self.look.say(none), codes, self.look)
+                if chosen and box.findData(chosen) < 0:
+                    box.addItem(text, chosen)
+                box.setCurrentIndex(max(0, box.findData(chosen)))
+                box.blockSignals(False)
 
     def edited(self) -> None:
         if not self._loading:

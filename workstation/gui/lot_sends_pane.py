@@ -21,8 +21,6 @@ from workstation.service import (
     OffHour,
     Outcome,
     Tally,
-    delay_parties,
-    off_hour_reasons,
     with_custody_of,
 )
 
@@ -197,10 +195,10 @@ class LotSendsPane(Pane):
     ) -> None:
         before = sent.off_hour or OffHour()
         reason = question.add_codes(
-            "editor.reason", off_hour_reasons(), "editor.in_time", before.reason
+            "editor.reason", self.bridge.off_hour_reasons, "editor.in_time", before.reason
         )
         party = question.add_codes(
-            "editor.party", delay_parties(), "editor.no_party", before.delay_party
+            "editor.party", self.bridge.delay_parties, "editor.no_party", before.delay_party
         )
         overrule = question.add_check("editor.overrule")
 

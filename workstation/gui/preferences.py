@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from workstation.gui.bridge import Bridge, Pulse
 from workstation.gui.look import Look
+from workstation.gui.official import OfficialMenu
 from workstation.phrases import Language, phrase
 
 
@@ -19,6 +20,9 @@ class Preferences(QMenu):
         self.addSeparator()
         for name, language in (("Português", Language.PT), ("English", Language.EN)):
             self.addAction(name).triggered.connect(partial(self._set_language, language))
+        self.addSeparator()
+        self.official = OfficialMenu(parent, bridge, look)
+        self.addMenu(self.official)
         bridge.pulsed.connect(self._follow)
 
     def _switch(self, text: str, setting: str) -> QAction:

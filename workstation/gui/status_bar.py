@@ -11,6 +11,7 @@ from workstation.service import Overview
 from workstation.service.link import Pass
 
 _TOLD_MS = 12_000
+_ROOMY_CHARACTERS = 180
 _STALE = timedelta(seconds=20)
 
 
@@ -24,6 +25,8 @@ class StatusBar(QStatusBar):
         self.environment, self.schemas, self.link, self.arrival, self.outbox, self.clock = (
             self._label() for _ in range(6)
         )
+        self._environment = ""
+        self.messageChanged.connect(self._make_room)
 
     def tell(self, text: str) -> None:
         self.showMessage(text, _TOLD_MS)
@@ -35,7 +38,8 @@ class StatusBar(QStatusBar):
         look, last = self._look, overview.last_arrival
         parties = " · ".join(filter(None, (overview.participant, overview.custodian)))
         key = "window.training" if overview.training else "window.production"
-        self.environment.setText(look.say(key, parties=parties))
+        self._environment = look.say(key, parties=parties)
+        self._make_room()
         self.schemas.setText(look.spell(overview.schemas.brief))
         # Only the first sentence: the others hold outside text, and a tooltip reads markup.
         self.schemas.setToolTip(look.spell(overview.schemas.words[0]))
@@ -47,6 +51,14 @@ class StatusBar(QStatusBar):
         self.outbox.setText(look.say("window.unsent", count=overview.unsent))
         set_role(self.outbox, "warning" if overview.unsent else "")
         self.clock.setText(f"{overview.now.astimezone(BRASILIA):%H:%M:%S}")
+
+    def _make_room(self, *_: object) -> None:
+        """In a narrow window, the parties and the time give way to a passing message."""
+        narrow = self.width() < _ROOMY_CHARACTERS * self.fontMetrics().averageCharWidth()
+        tight = narrow and bool(self.currentMessage())
+        whole = self._environment
+        self.environment.setText(whole.partition(" · ")[0] if tight else whole)
+        self.clock.setVisible(not tight)
 
     def _link_state(self) -> tuple[str, str]:
         say, done = self._look.say, self._pass

@@ -16,6 +16,8 @@ from workstation.service.accounts import BookImported, with_custody_of
 from workstation.service.alarms import Alarm, Place
 from workstation.service.allocations import Allocation, Preview
 from workstation.service.approvals import ItemKey, PendingItem
+from workstation.service.bundle import Bundled
+from workstation.service.bundle_check import check_bundle
 from workstation.service.checking import Checked, validate
 from workstation.service.comparing import ComparedField, Comparison, Difference
 from workstation.service.day import Due, Glance, Progress
@@ -27,10 +29,12 @@ from workstation.service.intake import Imported
 from workstation.service.legs import pasted_legs, pasted_shares, read_legs, read_shares
 from workstation.service.lot_sends import LotQueued, LotSend, Tally
 from workstation.service.lots import Lot
+from workstation.service.moments import Lifeline, Moment, Weight, elapsed_words
 from workstation.service.official import CodesReview
 from workstation.service.repairs import Repair, RepairCheck
 from workstation.service.sends import Queued, Send, SentLeg
 from workstation.service.stuck import Case, Traffic
+from workstation.service.trace import MOST_STORIES, Traced, TradeStory
 from workstation.service.wording import delay_parties, off_hour_reasons
 from workstation.sheets.export import write_table
 from workstation.sheets.numbers import parse_number, parse_percent, parse_quantity
@@ -39,6 +43,7 @@ from workstation.wire.fields import ShownField
 from workstation.wire.form import FormLine
 
 __all__ = [
+    "MOST_STORIES",
     "NEWEST",
     "Account",
     "AccountKind",
@@ -47,6 +52,7 @@ __all__ = [
     "Allocation",
     "AllocationLeg",
     "BookImported",
+    "Bundled",
     "Case",
     "Checked",
     "Code",
@@ -65,12 +71,14 @@ __all__ = [
     "Glance",
     "Imported",
     "ItemKey",
+    "Lifeline",
     "Lot",
     "LotKey",
     "LotPlan",
     "LotQueued",
     "LotRequest",
     "LotSend",
+    "Moment",
     "OffHour",
     "Outcome",
     "Overview",
@@ -98,13 +106,18 @@ __all__ = [
     "Standing",
     "Step",
     "Tally",
+    "Traced",
     "Trade",
+    "TradeStory",
     "Traffic",
     "Trouble",
     "Verdict",
+    "Weight",
+    "check_bundle",
     "create_home",
     "default_home",
     "delay_parties",
+    "elapsed_words",
     "is_home",
     "off_hour_reasons",
     "parse_number",

@@ -102,7 +102,9 @@ class Allocations:
             results = self._office.books.legs_in_story(allocation_id)
             attempts = [self._office.outbox.get(result.leg.message_id) for result in results]
         return [
-            sent_leg(r, attempt) for r, attempt in zip(results, attempts, strict=True) if attempt
+            sent_leg(r, attempt, self._office.books)
+            for r, attempt in zip(results, attempts, strict=True)
+            if attempt
         ]
 
     def preview(

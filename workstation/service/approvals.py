@@ -149,7 +149,7 @@ class Approvals:
             answer_step=attempt.shown_step if attempt else None,
             answer_message_id=answer.message_id if answer else None,
             errors=question.errors,
-            status=status_words(question.unknown_code),
+            status=status_words(question.unknown_code, books.imported_codes()),
             lacks=tuple(lacks),
             can_type_ticker=not books.ticker_is_from_b3(question.trade),
         )
@@ -165,7 +165,7 @@ def _draft(key: ItemKey, approve: bool, codes: OffHour | None, drafting: Draftin
     if unanswered:
         is_custody = unanswered[0].kind is QuestionKind.CUSTODY_DIRECTION
         answer = custody_drafts.answer if is_custody else give_up_drafts.answer
-        return _warned(answer(unanswered[0], approve, drafting), codes)
+        return _warned(answer(unanswered[0], approve, drafting), codes, drafting)
     if questions:
         raise Refused(phrase("rules.already_answered", id=key.id))
 
@@ -180,15 +180,16 @@ def _draft(key: ItemKey, approve: bool, codes: OffHour | None, drafting: Draftin
     sent = None if rejection_is_late(position, drafting.terms, drafting.now) is False else codes
     if problems := list(rejection_problems(position, sent, drafting.terms, drafting.now)):
         raise Refused(*problems)
-    return _warned(give_up_drafts.rejection(position, sent, drafting), codes)
+    return _warned(give_up_drafts.rejection(position, sent, drafting), codes, drafting)
 
 
-def _warned(draft: Draft, codes: OffHour | None) -> Draft:
+def _warned(draft: Draft, codes: OffHour | None, drafting: Drafting) -> Draft:
     sent = draft.decision.off_hour
     if codes and not sent:
         left_out = phrase("rules.codes_left_out", id=draft.decision.allocation_id)
         return replace(draft, warnings=(left_out,))
-    return replace(draft, warnings=tuple(off_hour.unlisted_codes(sent)))
+    unlisted = off_hour.unlisted_codes(sent, drafting.books.imported_codes())
+    return replace(draft, warnings=tuple(unlisted))
 
 
 def _about(allocation_id: str, problem: Problem) -> Problem:

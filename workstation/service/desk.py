@@ -1,6 +1,6 @@
 """An open home: the one door for the window, the command line and scripts."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from workstation.business import events
 from workstation.business.fold import Fold
+from workstation.business.lots.book import LotKey
 from workstation.journal import drafts, projections
 from workstation.journal.database import BrokenProjection, scratch
 from workstation.journal.outbox import Step
@@ -19,6 +20,7 @@ from workstation.service.accounts import Accounts
 from workstation.service.alarms import Alarms
 from workstation.service.allocations import Allocations
 from workstation.service.approvals import Approvals
+from workstation.service.bundle import Bundles
 from workstation.service.config import changed_config, parse_config, write_config
 from workstation.service.day import Day
 from workstation.service.dispatch import Dispatch
@@ -32,6 +34,7 @@ from workstation.service.official import CodeLists, Schemas
 from workstation.service.repairs import Repairs
 from workstation.service.sends import Sends
 from workstation.service.stuck import Stuck
+from workstation.service.trace import Traced, Tracer
 from workstation.service.wording import delay_parties, off_hour_reasons
 from workstation.wire.codes import Code
 
@@ -69,8 +72,7 @@ class Desk:
     """Use it on the thread that opened it. Other processes may have the same home open."""
 
     def __init__(self, home: Path, clock: Clock = system_clock) -> None:
-        Home(home).require()
-        self._office = office = Office(Home(home), clock)
+        self._office = office = self._open_office(home, clock)
         try:
             office.refold_if_outdated()
             with suppress(BrokenProjection):  # `verify` and `rebuild` must still open it.
@@ -92,7 +94,12 @@ class Desk:
         self.stuck = Stuck(office, self.alarms)
         self.schemas = Schemas(office)
         self.codes = CodeLists(office)
+        self.bundles = Bundles(office)
         self.dispatch = Dispatch(office)
+
+    def _open_office(self, home: Path, clock: Clock) -> Office:
+        Home(home).require()
+        return Office(Home(home), clock)
 
     def __enter__(self) -> Self:
         return self
@@ -125,6 +132,21 @@ class Desk:
                 off_hour_reasons=off_hour_reasons(office.books.imported_codes()),
                 delay_parties=delay_parties(office.books.imported_codes()),
             )
+
+    def trace(
+        self, *ids: str, lots: Iterable[LotKey] = (), lot_sends: Iterable[str] = ()
+    ) -> Traced:
+        """Each id is a trade number, an allocation, leg or message id, or `#` and a `seq`."""
+        with self._office.journal.reading():
+            tracer = Tracer(self._office)
+            return tracer.trace([*ids, *tracer.ids_in(lots, lot_sends)])
+
+    def require_existed_at(self, moment: datetime) -> datetime:
+        with self._office.journal.reading():
+            first = self._office.journal.record(1)
+        if first and moment < first.instant.replace(microsecond=0):
+            raise Refused(phrase("past.too_early", time=moment, first=first.instant))
+        return moment
 
     def configure(self, settings: Mapping[str, Any]) -> None:
         """Changes settings in `config.toml`, each named by its dotted path."""

@@ -122,6 +122,10 @@ class Inbox:
             raise Refused(phrase("home.no_message", seq=str(seq)))
         return listing, record
 
+    def entry(self, seq: int) -> Entry:
+        with self._office.journal.reading():
+            return self._entry(self._find(seq)[0])
+
     def _entry(self, row: Listing) -> Entry:
         ours = (row.direction, row.standing) == (Direction.OUT, Standing.LIVE)
         attempt = self._office.outbox.get(row.message_id or "") if ours else None

@@ -52,7 +52,8 @@ class Instructions:
             off_hour.timing(m.position.trade, m.leg.account in linked, drafting.terms, drafting.now)
             for m in moves
         ]
-        self._justified = off_hour.justify(timings, why.off_hour, why.overrule_clock)
+        imported = drafting.books.imported_codes()
+        self._justified = off_hour.justify(timings, why.off_hour, why.overrule_clock, imported)
         found = (*self._position_problems(), *problems, *self._justified.problems)
         self.problems = tuple(found)
         self.warnings = (*warnings, *self._justified.warnings)

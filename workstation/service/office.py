@@ -19,6 +19,7 @@ from workstation.phrases import Phrase, phrase
 from workstation.problems import Refused, Trouble
 from workstation.service.config import Config, config_text, parse_config
 from workstation.service.home import Home
+from workstation.service.home_pack import HomePack
 from workstation.wire import ids
 from workstation.wire.message import B3, Header
 from workstation.wire.pack import SchemaPack
@@ -36,9 +37,9 @@ class Office:
     def __init__(self, home: Home, clock: Clock) -> None:
         self.home = home
         self.clock = clock
-        self.pack = SchemaPack(home.schemas)
         self.journal = Journal(home.journal)
         self.books = Books(self.journal.db)
+        self.packs = HomePack(home, self.journal, self.books)
         self.outbox = Outbox(self.journal.db)
         self.index = MessageIndex(self.journal.db)
         self.fold = fold.Fold(self.journal, self.journal.db)
@@ -64,6 +65,10 @@ class Office:
         # Going on would hide the loss, and a send whose records are gone could leave again.
         if fault := self.cut_short():
             raise Trouble(fault)
+
+    @property
+    def pack(self) -> SchemaPack:
+        return self.packs.current()
 
     @property
     def config(self) -> Config:

@@ -9,7 +9,7 @@ from typing import IO
 
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem
-from workstation.service.checking import pack_of
+from workstation.service.home_pack import codes_of, pack_of
 from workstation.service.intake import printable_name
 from workstation.service.shown import FIELDS_SHOWN, Entry, Shown, describe
 from workstation.wire import archives
@@ -72,7 +72,7 @@ class Opener:
     """With a home, its official schemas are used. Use it on one thread at a time."""
 
     def __init__(self, home: Path | None = None) -> None:
-        self._pack = pack_of(home)
+        self._pack, self._codes = pack_of(home), codes_of(home)
 
     def open(
         self, path: Path, most_fields: int | None = FIELDS_SHOWN
@@ -134,6 +134,7 @@ class Opener:
             name=name.replace("\\", "/").rpartition("/")[2],
             encoding=piece.scope.encoding if piece.scope else None,
             most_fields=most_fields,
+            imported=self._codes,
         )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from decimal import Decimal
+from functools import cached_property
 
 from workstation.journal.outbox import Step
 from workstation.journal.search import Direction, Standing
@@ -11,6 +12,7 @@ from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem
 from workstation.service.checking import message_problems
 from workstation.service.summaries import summary, title_of
+from workstation.wire.codes import Imported
 from workstation.wire.fields import ShownField, places_around, shown_fields
 from workstation.wire.limits import MESSAGE_BYTES
 from workstation.wire.message import B3
@@ -22,7 +24,7 @@ from workstation.wire.validation import has_schema
 
 __all__ = ["FIELDS_SHOWN", "Entry", "Shown", "describe", "summary"]
 
-FIELDS_SHOWN = 1000
+FIELDS_SHOWN = 2000
 
 
 @dataclass(frozen=True)
@@ -74,11 +76,17 @@ class Shown:
     all_fields: bool = True
     fault_at: int | None = None
     """Where in `text` it stops being XML."""
+    checked: bool = True
+    """Whether `problems` includes those of its schema."""
+
+    @cached_property
+    def _by_place(self) -> dict[str, ShownField]:
+        by_path = {each.path: each for each in reversed(self.fields)}
+        return by_path | {each.place: each for each in self.fields}
 
     def field_of(self, problem: Problem) -> ShownField | None:
         """The field at fault or, for a missing one, the block that lacks it."""
-        by_place = {each.path: each for each in reversed(self.fields)}
-        by_place |= {each.place: each for each in self.fields}
+        by_place = self._by_place
         around = places_around(problem.path or "")
         found = next((by_place[each] for each in around if each in by_place), None)
         on_its_line = [each for each in self.fields if each.line == problem.line]
@@ -107,6 +115,7 @@ def describe(
     encoding: str | None = None,
     most_fields: int | None = FIELDS_SHOWN,
     check: bool = True,
+    imported: Imported | None = None,
 ) -> Shown:
     """With no `parsed`, `problems` or the entry's fault say why it could not be read."""
     size = len(data) if size is None else size
@@ -115,7 +124,8 @@ def describe(
     fields: list[ShownField] = []
     if parsed:
         found += message_problems(parsed, size, pack) if check else []
-        fields = shown_fields(parsed, most_fields, [each.path for each in found if each.path])
+        wanted = [each.path for each in found if each.path]
+        fields = shown_fields(parsed, most_fields, wanted, imported)
     entry = entry or _loose_entry(parsed, found)
     text = as_text(data[:MESSAGE_BYTES], encoding)
     broken = entry.standing is Standing.UNREADABLE and size <= MESSAGE_BYTES
@@ -128,10 +138,11 @@ def describe(
         text=text,
         fields=tuple(fields),
         problems=tuple(found),
-        summary=summary(parsed) if parsed else _unparsed_summary(entry, size),
+        summary=summary(parsed, imported) if parsed else _unparsed_summary(entry, size),
         data=data[:MESSAGE_BYTES],
-        repairs=tuple(getattr(parsed, "repairs", ())),
+        repairs=parsed.repairs if parsed else (),
         all_fields=most_fields is None or sum(not _in_header(f) for f in fields) < most_fields,
+        checked=check or parsed is None,
         fault_at=fault_offset(text) if broken else None,
     )
 

@@ -165,6 +165,7 @@ class Stuck:
             elif listing.quantity:
                 detail = phrase("stuck.quantity", quantity=Decimal(listing.quantity))
             else:
-                detail = status_words(listing.status) or phrase("stuck.see_message")
+                imported = self._office.books.imported_codes()
+                detail = status_words(listing.status, imported) or phrase("stuck.see_message")
             named = listing.type, listing.ticker, subject or listing.allocation_id
             yield Case(str(each.about), detail, record.instant, each.about, *named)

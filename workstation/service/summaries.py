@@ -24,13 +24,14 @@ def title_of(type_id: str) -> Phrase:
     return definition.title if definition else phrase("home.unknown_type")
 
 
-def summary(parsed: Parsed) -> Phrase:
+def summary(parsed: Parsed, imported: codes.Imported | None = None) -> Phrase:
     """Never fails: what the message lacks is left out, or shown as a question mark."""
-    return _SENTENCES.get(parsed.message.family, _any_other)(_Reading(parsed))
+    return _SENTENCES.get(parsed.message.family, _any_other)(_Reading(parsed, imported))
 
 
 class _Reading:
-    def __init__(self, parsed: Parsed) -> None:
+    def __init__(self, parsed: Parsed, imported: codes.Imported | None) -> None:
+        self.imported = imported
         self.parsed = parsed
         self.body = parsed.message.body
         self.sender = (parsed.message.header.sender or _UNSAID)[:_LONGEST_VALUE]
@@ -63,8 +64,13 @@ class _Reading:
             "trade": _clause("of_trade", self.text("TradId"))
             or _clause("of_allocation", self.text("AllcnId")),
             "side": _clause("side", side),
-            "status": _clause("status", status_words(code and code.lstrip("0"))),
+            "status": _clause("status", _status(code.lstrip("0"), self.imported) if code else None),
         }
+
+
+def _status(code: str, imported: codes.Imported | None) -> Phrase | str:
+    known = codes.meaning(codes.ALLOCATION_STATUS, code, imported)
+    return (known and status_words(code, imported)) or code
 
 
 def _number(text: str) -> Decimal | str:
@@ -138,9 +144,9 @@ def _answer(it: _Reading) -> Phrase:
 def _advice(it: _Reading) -> Phrase:
     legs = Counter(c.lstrip("0")[:9] for c in it.body.texts("AllcnDtls/AllcnSts/PrtrySts/StsCd"))
     results: list[object] = [
-        status_words(code)
+        status_words(code, it.imported)
         if legs.total() == 1
-        else phrase("summary.legs", count=count, status=status_words(code))
+        else phrase("summary.legs", count=count, status=status_words(code, it.imported))
         for code, count in legs.most_common(_LISTED)
     ]
     results += ["…"] * (len(legs) > _LISTED)
@@ -149,6 +155,7 @@ def _advice(it: _Reading) -> Phrase:
     errors += it.body.texts("AllcnInstrSts/AllcnSts/ErrId/RuleId")
     return phrase(
         "summary.advice",
+        subject=it.ticker() if it.text("TckrSymb", "OthrId/Id") else phrase("summary.a_request"),
         **it.common(),
         results=results or codes.meaning("ExternalAllocationInstructionStatus", overall) or overall,
         errors=_clause("errors", _few(errors)),

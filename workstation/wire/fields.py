@@ -8,14 +8,13 @@ from functools import cache
 from lxml import etree
 
 from workstation.phrases import Phrase
-from workstation.wire.codes import meaning
+from workstation.wire.codes import Imported, meaning
 from workstation.wire.message import SUPPLEMENT
 from workstation.wire.parsing import line_of, local_name, new_parser
 from workstation.wire.reader import Parsed
 from workstation.wire.tables import HEADER, definitions, rows_by_path
 
 _SMALL_BLOCK = 30
-_GENERIC = frozenset(["Id", "Prtry", "PrtryId", "Unit", "Amt", "Val", "Dt", "DtTm", "Cd", "Rate"])
 
 
 @dataclass(frozen=True)
@@ -40,10 +39,13 @@ class ShownField:
 
 
 def shown_fields(
-    parsed: Parsed, most: int | None = None, wanted: Sequence[str] = ()
+    parsed: Parsed,
+    most: int | None = None,
+    wanted: Sequence[str] = (),
+    imported: Imported | None = None,
 ) -> list[ShownField]:
     """The body, then the header. Past `most` fields, only what surrounds the `wanted` places."""
-    walk = _Walk(parsed, most, wanted)
+    walk = _Walk(parsed, most, wanted, imported)
     for root in parsed.document:
         walk.through(root, parsed.message.type, "", "", "", 0)
     if parsed.header is not None:
@@ -55,20 +57,22 @@ def shown_fields(
     return walk.fields
 
 
-def tagged_values(parsed: Parsed) -> Iterator[tuple[str, str, str]]:
-    """Each value of the body with its tag, and for a tag such as `Id` the block that names it."""
+def tagged_values(parsed: Parsed, vague: frozenset[str]) -> Iterator[tuple[str, str, str]]:
+    """Each value of the body, its tag, and for a `vague` tag the block that gives it meaning."""
     for node in parsed.document.iter():
         if (text := node.text) and not text.isspace():
             tag, owner = node.tag.rpartition("}")[2], ""
-            if tag in _GENERIC:
+            if tag in vague:
                 above = node.getparent()
-                while above is not None and (owner := local_name(above)) in _GENERIC:
+                while above is not None and (owner := local_name(above)) in vague:
                     above = above.getparent()
                 if currency := tag == "Amt" and node.get("Ccy"):
                     yield currency, "Ccy", ""
             elif tag == "StsCd" and next(node.iterancestors("{*}AllcnInstrSts"), None) is not None:
                 owner = "AllcnInstrSts"  # The overall status has codes of its own.
             yield text, tag, owner
+        if (tail := node.tail) and not tail.isspace():
+            yield tail, "", ""
 
 
 @cache
@@ -86,7 +90,10 @@ def indented(data: bytes) -> str:
 
 
 class _Walk:
-    def __init__(self, parsed: Parsed, most: int | None, wanted: Sequence[str]) -> None:
+    def __init__(
+        self, parsed: Parsed, most: int | None, wanted: Sequence[str], imported: Imported | None
+    ) -> None:
+        self._imported = imported
         self.fields: list[ShownField] = []
         self.most = most
         self._top = parsed.document.getroottree().getroot()
@@ -120,7 +127,9 @@ class _Walk:
                     label=row.label_pt if row else None,
                     index=row.index if row else None,
                     value=f"{value} {currency}" if value and currency else value,
-                    meaning=meaning(row.codelist or row.type, value) if row and value else None,
+                    meaning=meaning(row.codelist or row.type, value, self._imported)
+                    if row and value
+                    else None,
                     line=line_of(node),
                     is_filler=bool(row and row.default and row.default == value),
                     place=place,
