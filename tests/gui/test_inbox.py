@@ -22,7 +22,7 @@ async def test_a_problem_leads_to_its_line_and_its_field(seat):
     await seat.deliver("trade.xml", TRADE.replace(b"<Unit>1000<", b"<Unit>mil<"))
     inspector = seat.window.inbox.inspector
     problems = inspector.findChild(QListWidget, "problems")
-    for _ in range(5):
+    for _ in range(7):
         if not problems.hasFocus():
             await seat.press("Tab")
     await seat.press("Home")

@@ -8,6 +8,7 @@ from workstation.business import events
 from workstation.business.books import Books
 from workstation.business.events import Fault, to_json
 from workstation.business.facts import AnyFact, Heard
+from workstation.business.mentions import Mentions
 from workstation.business.readers import READERS, facts_in
 from workstation.business.rows import Flag, FlagKind
 from workstation.business.settling import Settler
@@ -60,6 +61,7 @@ class Arrivals:
     def __init__(self, journal: Journal, db: Database, books: Books, settler: Settler) -> None:
         self._journal = journal
         self._index = MessageIndex(db)
+        self._mentions = Mentions(db)
         self._books = books
         self._settler = settler
 
@@ -127,6 +129,7 @@ class Arrivals:
             fault=fault,
         )
         self._index.add(listing, _words(parsed))
+        self._mentions.note_message(record.seq, parsed, facts if live else [])
         if live and fault:
             self._books.flag(Flag(kind=FlagKind.UNUSABLE, seq=record.seq, subject=event.name))
         elif live:

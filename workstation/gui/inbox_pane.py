@@ -5,19 +5,21 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QSplitter
+from PySide6.QtWidgets import QComboBox, QLabel, QSplitter
 
 from workstation.gui import cells
-from workstation.gui.bridge import Bridge
+from workstation.gui.bridge import Bridge, Latest
+from workstation.gui.compare_dialog import open_comparison
 from workstation.gui.files import choose_where_to_save
 from workstation.gui.inspector import Inspector
 from workstation.gui.look import Look, Tone
 from workstation.gui.pager import Listing, Pager
-from workstation.gui.pane import Pane, allow
+from workstation.gui.pane import Pane, add_button, allow
 from workstation.gui.question import Question
 from workstation.gui.rows_model import Cell, Column
+from workstation.gui.saved_searches import SavedSearchesMenu
 from workstation.gui.table import Table
-from workstation.phrases import phrase
+from workstation.phrases import Phrase, phrase
 from workstation.service import NEWEST, Desk, Direction, Entry, Query, Standing, Trouble
 
 _CHOICES = {
@@ -60,6 +62,8 @@ class InboxPane(Pane):
         self.filter.textChanged.connect(self._search)
         self._save = self.action("inbox.save", "Ctrl+S", self._ask_where_to_save)
         self._promote = self.action("inbox.promote", "Ctrl+P", self._ask_to_promote)
+        self._compare = self.action("compare.action", "Ctrl+K", self._compare_two)
+        self._add_search_aids()
         self.table.chosen.connect(self._chosen)
         self.table.opened.connect(self.inspector.fields.setFocus)
         self._chosen()
@@ -69,14 +73,41 @@ class InboxPane(Pane):
         self._pager.refresh()
 
     def reveal(self, seqs: Sequence[int]) -> None:
+        self.search_for(" ".join(f"#{seq}" for seq in seqs[-_MESSAGES_REVEALED:]))
+
+    def _add_search_aids(self) -> None:
+        self._hint_reads = Latest(self.bridge)
+        self._show_hints([])
+        self._saved = SavedSearchesMenu(self, lambda: self._query().spelt(), self.search_for)
+        add_button(self.form, self.action("search.saved", "Ctrl+B", self._saved.open))
+        text = self.form.get(QLabel, "searchHelp")
+        text.setText(self.look.say("search.help_text"))
+        text.hide()
+        toggle = self.action("search.help", "Shift+F1", lambda: text.setVisible(text.isHidden()))
+        add_button(self.form, toggle)
+
+    def search_for(self, text: str) -> None:
         assert self.filter
         self._which.setCurrentIndex(0)
-        self.filter.setText(" ".join(f"#{seq}" for seq in seqs[-_MESSAGES_REVEALED:]))
+        self.filter.setText(text)
+
+    def _query(self) -> Query:
+        return list(_CHOICES.values())[self._which.currentIndex()]._replace(text=self.filter_text())
+
+    def _show_hints(self, hints: Sequence[Phrase]) -> None:
+        label = self.form.get(QLabel, "hints")
+        label.setText(self.look.spell(hints[0]) if hints else "")
+        label.setVisible(bool(hints))
+
+    def _compare_two(self) -> None:
+        seqs = sorted(entry.seq for entry in self.table.selected())
+        if len(seqs) == 2:
+            show = partial(open_comparison, self, self.look)
+            self.bridge.ask(lambda desk: desk.inbox.compare(*seqs), show)
 
     def _search(self) -> None:
-        query = list(_CHOICES.values())[self._which.currentIndex()]._replace(
-            text=self.filter_text()
-        )
+        query = self._query()
+        self._hint_reads.ask(lambda desk: desk.inbox.hints(query), self._show_hints)
         filtered = query != Query()
         self._select_first = True
         listing = Listing(
@@ -97,6 +128,7 @@ class InboxPane(Pane):
         entry, say = self.table.only_selected(), self.look.say
         self.inspector.inspect(entry.seq if entry else None)
         allow(self._save, None if entry else say("inbox.choose_one"))
+        allow(self._compare, None if len(self.table.selected()) == 2 else say("compare.choose_two"))
         evidence = entry and (entry.standing, entry.direction) == (Standing.EVIDENCE, Direction.IN)
         allow(self._promote, None if evidence else say("inbox.only_evidence"))
 

@@ -1,31 +1,31 @@
-"""One message, from meaning to bytes: a summary, its problems, its fields and its XML."""
+"""One message, from meaning to bytes: a summary, its problems, its fields, its XML, its bytes."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QTextCursor, QTextFormat
 from PySide6.QtWidgets import (
     QCheckBox,
     QLabel,
     QListWidget,
     QPlainTextEdit,
+    QSpinBox,
     QSplitter,
-    QTextEdit,
+    QTabWidget,
     QTreeWidget,
     QTreeWidgetItem,
     QWidget,
 )
 
+from workstation.gui import source_rows
 from workstation.gui.bridge import Bridge, Latest
 from workstation.gui.forms import Form
 from workstation.gui.look import Look, Tone, plain_tip
+from workstation.gui.xml_view import XmlView
 from workstation.service import Shown, ShownField
 
-_LINE = Qt.ItemDataRole.UserRole
-_FIELDS_SHOWN = 5000
-_LONGEST_LINE = 2000
-_DEEPEST = 30
+_PLACE = Qt.ItemDataRole.UserRole
+_COLUMNS = {"inbox.field": 26, "inbox.value": 23, "inbox.tag": 14, "inspector.index": 7}
+_WIDE_HEX_ROW = 76
 
 
 @dataclass
@@ -40,26 +40,36 @@ class Inspector(QWidget):
         self._look = look
         self._reads = Latest(bridge)
         self._seq: int | None = None
+        self._items: dict[str, tuple[QTreeWidgetItem, ShownField]] = {}
+        self._laid_out: int | None = None
         self.shown: Shown | None = None
         form = Form.filling(self, "inspector", look)
         self._summary, self._details = form.get(QLabel, "summary"), form.get(QLabel, "details")
+        self._notes = form.get(QLabel, "notes")
         self._problems = form.get(QListWidget, "problems")
-        self._problems.setMaximumHeight(6 * self.fontMetrics().height())
         self._problems.currentRowChanged.connect(self._go_to_problem)
+        self._problems.clicked.connect(lambda index: self._go_to_problem(index.row()))
         self.fields = form.get(QTreeWidget, "fields")
-        self.fields.setHeaderLabels([look.say(f"inbox.{n}") for n in ("field", "value", "tag")])
-        self.fields.setIndentation(self.fontMetrics().height())
-        for column, characters in enumerate((30, 28)):
+        self.fields.setHeaderLabels([look.say(key) for key in _COLUMNS])
+        self.fields.setIndentation(self.fontMetrics().height() * 2 // 3)
+        for column, characters in enumerate(_COLUMNS.values()):
             self.fields.setColumnWidth(column, characters * self.fontMetrics().averageCharWidth())
-        self.fields.currentItemChanged.connect(
-            lambda item: self._mark(item and item.data(0, _LINE))
-        )
+        self.fields.currentItemChanged.connect(self._go_to_field)
         self._fillers = form.get(QCheckBox, "fillers")
-        self._fillers.toggled.connect(lambda: self.display(self.shown))
-        self.xml = form.get(QPlainTextEdit, "xml")
+        self._fillers.toggled.connect(self._show_fields)
+        self.xml, self.raw = XmlView(look), form.get(QPlainTextEdit, "raw")
+        form.put("xmlSlot", self.xml)
+        self.tabs = form.get(QTabWidget, "sources")
+        self._part = QSpinBox(minimum=1, prefix=look.say("inspector.part_prefix"))
+        self._part.setAccessibleName(look.say("inspector.part"))
+        self.tabs.setCornerWidget(self._part)
+        self._part.valueChanged.connect(self._show_part)
+        self.tabs.currentChanged.connect(self._show_source)
+        for first, second in ((self.tabs, self.xml), (self.xml, self.raw), (self.raw, self._part)):
+            QWidget.setTabOrder(first, second)
         split = form.get(QSplitter, "inspectorSplit")
         split.setOrientation(orientation)
-        split.setSizes([6000, 4000])
+        split.setSizes([5500, 4500])
         self.display(None)
 
     def inspect(self, seq: int | None) -> None:
@@ -69,123 +79,156 @@ class Inspector(QWidget):
         if seq is None:
             self.display(None)
         else:
-            self._reads.ask(lambda desk: desk.inbox.show(seq), self._arrived)
+            self._reads.ask(lambda desk: desk.inbox.glance(seq), self._arrived)
 
     def _arrived(self, shown: Shown) -> None:
         if shown.entry.seq == self._seq:
             self.display(shown)
+            if not shown.checked:
+                self._reads.ask(lambda desk: desk.inbox.show(shown.entry.seq), self._checked)
+
+    def _checked(self, shown: Shown) -> None:
+        """Adds the problems of a huge message, and leaves its text where the clerk has it."""
+        if shown.entry.seq == self._seq:
+            self.shown = shown
+            self._show_heading()
+            if shown.problems:
+                self._show_fields()
 
     def display(self, shown: Shown | None) -> None:
         """Shows any message, in the journal or not."""
         self._seq = shown.entry.seq if shown else None
-        self.shown, look = shown, self._look
-        self.fields.clear()
+        self.shown, self._laid_out = shown, None
+        self._show_heading()
+        self._show_fields()
+        self._show_source()
+        if shown and shown.fault_at is not None:
+            self._mark(shown.fault_at, fault=True)
+
+    def _show_heading(self) -> None:
+        shown, look = self.shown, self._look
+        self._summary.setText(look.spell(shown.summary) if shown else look.say("inbox.choose_one"))
+        self._details.setText(_details(shown, look) if shown else "")
+        self._notes.setText(_notes(shown, look) if shown else "")
+        self._notes.setVisible(bool(self._notes.text()))
         self._problems.clear()
         self._problems.setVisible(bool(shown and shown.problems))
-        self.xml.setExtraSelections([])
-        self.xml.setPlainText(_for_the_screen(shown.text) if shown else "")
-        if shown is None:
-            self._summary.setText(look.say("inbox.choose_one"))
-            self._details.clear()
-            return
-        entry = shown.entry
-        heading = (entry.title, entry.type, entry.allocation_id)
-        self._summary.setText(" · ".join(look.spell(part)[:60] for part in heading if part))
-        route = entry.addressee and f"{entry.sender or '?'} → {entry.addressee}"
-        size = look.say("inbox.size", size=shown.size)
-        details = (
-            f"#{entry.seq}",
-            route,
-            entry.created or entry.time,
-            size,
-            shown.name,
-            shown.note,
-        )
-        self._details.setText(" · ".join(look.spell(part)[:200] for part in details if part))
-        for problem in shown.problems:
+        for problem in shown.problems if shown else ():
             place = look.say("inbox.at_line", line=str(problem.line)) if problem.line else ""
             self._problems.addItem(place + problem.text(look.language))
-        for node in _tree(shown.fields[:_FIELDS_SHOWN], self._fillers.isChecked()):
-            self.fields.addTopLevelItem(self._item(node))
-        self.fields.expandAll()
+        lines = min(6, 2 * self._problems.count() + 1)
+        self._problems.setMaximumHeight(lines * self.fontMetrics().height())
 
-    def _item(self, node: _Node) -> QTreeWidgetItem:
+    def _show_fields(self) -> None:
+        self._items = {}
+        self.fields.clear()
+        if shown := self.shown:
+            faulty = {each.place for each in map(shown.field_of, shown.problems) if each}
+            nodes = _tree(shown.fields, self._fillers.isChecked(), faulty)
+            self.fields.addTopLevelItems([self._item(node, faulty) for node in nodes])
+            self.fields.expandAll()
+
+    def _item(self, node: _Node, faulty: set[str]) -> QTreeWidgetItem:
         shown, look = node.shown, self._look
         value = " · ".join(look.spell(part)[:500] for part in (shown.value, shown.meaning) if part)
-        item = QTreeWidgetItem([shown.label or shown.tag, value, shown.tag])
-        item.setData(0, _LINE, shown.line)
-        item.setForeground(2, look.colour(Tone.QUIET))
-        if node.children:
-            item.setForeground(0, look.colour(Tone.ACCENT))
-        for column, tip in enumerate(
-            (shown.label or "", value, f"{shown.index or ''} {shown.path}")
-        ):
-            item.setToolTip(column, plain_tip(tip.strip()))
-        item.addChildren([self._item(child) for child in node.children])
+        name = ("✕ " if shown.place in faulty else "") + (shown.label or shown.tag)
+        item = QTreeWidgetItem([name, value, shown.tag, shown.index or ""])
+        item.setData(0, _PLACE, shown.place)
+        self._items[shown.place] = item, shown
+        for column in (2, 3):
+            item.setForeground(column, look.colour(Tone.QUIET))
+        if shown.place in faulty or node.children:
+            item.setForeground(0, look.colour(Tone.BAD if shown.place in faulty else Tone.ACCENT))
+        for column, tip in enumerate((shown.label or "", value, shown.place)):
+            item.setToolTip(column, plain_tip(tip))
+        item.addChildren([self._item(child, faulty) for child in node.children])
         return item
 
+    def _show_source(self) -> None:
+        source = self.shown and (self.shown.data if self.tabs.currentIndex() else self.shown.text)
+        parts = source_rows.parts_of(len(source or ""))
+        self._part.blockSignals(True)
+        self._part.setMaximum(parts)
+        self._part.setValue((self._laid_out or 0) + 1)
+        self._part.blockSignals(False)
+        self._part.setSuffix(self._look.say("inspector.part_suffix", parts=parts))
+        self._part.setVisible(parts > 1)
+        self._show_part()
+
+    def _show_part(self) -> None:
+        shown, part = self.shown, self._part.value() - 1
+        if self.tabs.currentIndex():
+            wide = self.raw.fontMetrics().horizontalAdvance("0" * _WIDE_HEX_ROW) < self.tabs.width()
+            rows = source_rows.hex_rows(shown.data if shown else b"", part, 16 if wide else 8)
+            self.raw.setPlainText("\n".join(rows))
+        elif part != self._laid_out:
+            self._laid_out = part
+            self.xml.show_rows(source_rows.text_rows(shown.text, part) if shown else [])
+
+    def _go_to_field(self, item: QTreeWidgetItem | None) -> None:
+        found = self._items.get(item.data(0, _PLACE)) if item else None
+        if self.shown and found:
+            self._mark(self.shown.offset_of(found[1]))
+
     def _go_to_problem(self, row: int) -> None:
-        if self.shown is None or row < 0:
+        if self.shown is None or not 0 <= row < len(self.shown.problems):
             return
         problem = self.shown.problems[row]
-        at_its_path = (each.line for each in self.shown.fields if each.path == problem.path)
-        line = problem.line or next(at_its_path, None)
-        everything = Qt.MatchFlag.MatchContains | Qt.MatchFlag.MatchRecursive
-        there = [i for i in self.fields.findItems("", everything) if i.data(0, _LINE) == line]
-        if there:
-            self.fields.setCurrentItem(there[-1])
-        self._mark(line)
+        faulty = self.shown.field_of(problem)
+        if faulty and faulty.place in self._items:
+            self.fields.setCurrentItem(self._items[faulty.place][0])
+        self.tabs.setCurrentIndex(0)
+        self._mark(self.shown.offset_of(problem), fault=self.shown.fault_at is not None)
 
-    def _mark(self, line: int | None) -> None:
-        block = self.xml.document().findBlockByNumber((line or 0) - 1)
-        if not block.isValid():
-            return
-        mark = QTextEdit.ExtraSelection()
-        mark.cursor = QTextCursor(block)
-        mark.format.setBackground(self._look.colour("warning_surface"))
-        mark.format.setProperty(QTextFormat.Property.FullWidthSelection, True)
-        self.xml.setExtraSelections([mark])
-        self.xml.setTextCursor(QTextCursor(block))
-        self.xml.centerCursor()
+    def _mark(self, offset: int | None, *, fault: bool = False) -> None:
+        if self.shown and offset is not None and not self.tabs.currentIndex():
+            self._part.setValue(source_rows.part_at(self.shown.text, offset) + 1)
+            self.xml.mark(offset, fault=fault)
 
 
-def _for_the_screen(text: str) -> str:
-    """Qt lays a line out whole, so an endless one is broken at its tags, or anywhere."""
-    lines: list[str] = []
-    for line in text.replace("\0", "\ufffd").split("\n"):
-        parts = line.replace("><", ">\n<").split("\n") if len(line) > _LONGEST_LINE else [line]
-        for part in parts:
-            lines += (part[n : n + _LONGEST_LINE] for n in range(0, len(part) or 1, _LONGEST_LINE))
-    lines = [line.removesuffix("\r") for line in lines]
-    flat = all(line.startswith("<") for line in lines if line)
-    return "\n".join(_indented(lines) if flat else lines)
+def _details(shown: Shown, look: Look) -> str:
+    entry = shown.entry
+    parts = (
+        entry.seq and f"#{entry.seq}",
+        entry.title,
+        entry.type,
+        entry.allocation_id,
+        entry.addressee and f"{entry.sender or '?'} → {entry.addressee}",
+        entry.created or (entry.seq and entry.time),
+        look.say("inbox.size", size=shown.size),
+        shown.name,
+        shown.note,
+    )
+    return " · ".join(look.spell(part)[:200] for part in parts if part)
 
 
-def _indented(lines: list[str]) -> Iterator[str]:
-    depth = 0
-    for line in lines:
-        closed = line.count("</")
-        opened = line.count("<") - closed - line.count("/>") - line.count("<?") - line.count("<!")
-        yield "  " * min(depth - line.startswith("</"), _DEEPEST) + line
-        depth += opened - closed
+def _notes(shown: Shown, look: Look) -> str:
+    notes = [look.say("inspector.repaired", repair=each) for each in shown.repairs]
+    if not shown.checked:
+        notes.append(look.say("inspector.checking"))
+    if not shown.all_fields:
+        notes.append(look.say("inspector.some_fields"))
+    if len(shown.data) < shown.size:
+        notes.append(look.say("inspector.beginning", size=len(shown.data)))
+    return "\n".join(notes)
 
 
-def _tree(fields: tuple[ShownField, ...], everything: bool) -> list[_Node]:
+def _tree(fields: tuple[ShownField, ...], everything: bool, faulty: set[str]) -> list[_Node]:
     top: list[_Node] = []
     levels = [top]
     for each in fields:
         node = _Node(each)
         levels[each.depth].append(node)
         levels[each.depth + 1 :] = [node.children]
-    return top if everything else _pruned(top)
+    return top if everything else _pruned(top, faulty)
 
 
-def _pruned(nodes: list[_Node]) -> list[_Node]:
-    """Without fixed values, and without the blocks that only wrap one thing."""
+def _pruned(nodes: list[_Node], faulty: set[str]) -> list[_Node]:
+    """Without fixed values, and without the blocks that only wrap one thing, unless at fault."""
     kept = []
     for node in nodes:
-        children = _pruned(node.children)
-        if len(children) > 1:
+        children = _pruned(node.children, faulty)
+        if len(children) > 1 or node.shown.place in faulty:
             kept.append(_Node(node.shown, children))
         elif children:
             kept += children

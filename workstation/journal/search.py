@@ -1,12 +1,13 @@
 """Every message and file as a row to list, with a full-text index of its values."""
 
-import re
-import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable
+from datetime import date
 from enum import StrEnum
 from typing import NamedTuple
 
+from workstation.journal.asking import PROBLEMS, Asked
 from workstation.journal.database import Database
+from workstation.journal.words import Tagged, terms
 
 TABLES = (
     """CREATE TABLE messages (
@@ -16,22 +17,17 @@ TABLES = (
         fault TEXT, repeats INTEGER NOT NULL)""",
     "CREATE INDEX messages_by_type ON messages (type)",
     "CREATE INDEX messages_with_problems ON messages (seq) WHERE valid = 0 OR fault IS NOT NULL",
-    # Ids, prices and times stay one word each, so that 600 does not find 38.600.
-    # Beyond ASCII, `_plain` cuts the words: SQLite's idea of a letter differs from Python's.
+    "CREATE INDEX messages_repeated ON messages (seq) WHERE repeats > 0",
+    # Which messages a minute can hold: a row a minute does the work of two indexes on times.
+    """CREATE TABLE minutes (
+        minute TEXT PRIMARY KEY, first INTEGER NOT NULL, last INTEGER NOT NULL) WITHOUT ROWID""",
+    # Beyond ASCII, `words.plain` cuts the words: SQLite's idea of a letter differs from Python's.
     """CREATE VIRTUAL TABLE words USING fts5(text, content='', detail=none, columnsize=0,
-        tokenize="ascii tokenchars '-.:'")""",
+        tokenize="ascii tokenchars '-.:='")""",
 )
 NEWEST = 2**62
 
-_LOOSE_MARKS = re.compile(r"[-.:](?:[-.:]+|(?<![^\W_].)|(?![^\W_]))")
-_ID_CORE = re.compile(r"-(\d{8,})-")
-_SEQ = re.compile(r"#[0-9]{1,18}")
-_WORD = re.compile(r"[^\W_]+(?:[-.:][^\W_]+)*")
-_NUMBERS = (
-    re.compile(r"(\d{1,3}(?:\.\d{3})+|\d+)(?:,(\d+))?"),
-    re.compile(r"(\d{1,3}(?:,\d{3})+|\d+)(?:\.(\d+))?"),
-)
-_MOST_DECIMALS = 10
+_MINUTE = len("2026-12-22T10:30")
 
 
 class Standing(StrEnum):
@@ -70,17 +66,32 @@ class Query(NamedTuple):
     text: str = ""
     direction: Direction | None = None
     only_problems: bool = False
+    today: date = date(2000, 1, 1)
+    """The day of a time typed with no date. The service sets it from the desk's clock."""
+
+    def asked(self) -> Asked:
+        return Asked(self.text, self.today)
+
+    def spelt(self) -> str:
+        """The whole query as text, to be saved."""
+        direction = f"direction:{self.direction}" if self.direction else ""
+        return " ".join(filter(None, (self.text, direction, "is:problem" * self.only_problems)))
 
 
 class MessageIndex:
     def __init__(self, db: Database) -> None:
         self._db = db
 
-    def add(self, listing: Listing, text: str) -> None:
+    def add(self, listing: Listing, values: str | Iterable[Tagged]) -> None:
         self._db.execute(f"INSERT INTO messages VALUES (?{', ?' * (len(listing) - 1)})", listing)
-        text = _plain(text)
-        words = " ".join([_LOOSE_MARKS.sub(" ", text), *_ID_CORE.findall(text)])
+        words = terms([(values, "", "")] if isinstance(values, str) else values)
         self._db.execute("INSERT INTO words (rowid, text) VALUES (?, ?)", (listing.seq, words))
+        for minute in {listing.time[:_MINUTE], (listing.created or listing.time)[:_MINUTE]}:
+            self._db.execute(
+                "INSERT INTO minutes VALUES (?, ?, ?)"
+                " ON CONFLICT (minute) DO UPDATE SET last = excluded.last",
+                (minute, listing.seq, listing.seq),
+            )
 
     def note_repeat(self, seq: int | None) -> None:
         self._db.execute("UPDATE messages SET repeats = repeats + 1 WHERE seq = ?", (seq,))
@@ -94,67 +105,46 @@ class MessageIndex:
         return Listing._make(row) if row else None
 
     def find(self, query: Query, before: int, limit: int) -> list[Listing]:
-        source, key, values = _source(query)
+        source, key, values = self._source(query)
         sql = f"SELECT messages.* FROM {source} AND {key} < ? ORDER BY {key} DESC LIMIT ?"
         return list(map(Listing._make, self._db.execute(sql, (*values, before, limit))))
 
     def count(self, query: Query) -> int:
-        source, _, values = _source(query)
+        source, _, values = self._source(query)
         return int(self._db.execute(f"SELECT count(*) FROM {source}", values).fetchone()[0])
 
+    def _source(self, query: Query) -> tuple[str, str, list[object]]:
+        """The FROM and WHERE of a query, its paging key, and its values."""
+        asked = query.asked()
+        matches: list[str] = []
+        conditions: list[str] = []
+        values: list[object] = []
+        for group in asked.groups.values():
+            if group and all(choice.match for choice in group):
+                matches.append("(" + " OR ".join(choice.match for choice in group) + ")")
+                continue
+            choices = [choice.condition() for choice in dict.fromkeys(group)]
+            conditions.append("(" + (" OR ".join(sql for sql, _ in choices) or "0") + ")")
+            values += [value for _, some in choices for value in some]
+        key = "words.rowid" if matches else "seq"
+        if matches:
+            conditions.append("words MATCH ?")
+            values.append(" AND ".join(matches))
+        if asked.timed:
+            periods = asked.periods or [(asked.since, asked.until)]
+            periods = [(max(start, asked.since), min(end, asked.until)) for start, end in periods]
+            either = "(time >= ? AND time < ?) OR (created >= ? AND created < ?)"
+            conditions.append(f"{key} BETWEEN ? AND ? AND ({' OR '.join([either] * len(periods))})")
+            values += self._seqs_between(min(periods)[0], max(end for _, end in periods))
+            values += [bound for each in periods for bound in each * 2]
+        if query.direction:
+            conditions.append("direction = ?")
+            values.append(query.direction)
+        if query.only_problems:
+            conditions.append(PROBLEMS)
+        tables = "words CROSS JOIN messages ON seq = words.rowid" if matches else "messages"
+        return f"{tables} WHERE {' AND '.join(conditions) or '1'}", key, values
 
-def _source(query: Query) -> tuple[str, str, list[str]]:
-    """The FROM and WHERE of a query, its paging key, and its values. Typed text is only a value."""
-    typed = query.text.encode(errors="replace").decode().split()
-    types = [word[5:].lower() for word in typed if word.lower().startswith("type:")]
-    seqs = [word[1:] for word in typed if _SEQ.fullmatch(word)]
-    words = [w for w in typed if not (w.lower().startswith("type:") or _SEQ.fullmatch(w))]
-    terms = [term for word in words if (term := _term(word))]
-
-    conditions, values = ["0" if words and not terms else "1"], []
-    if terms:
-        conditions.append("words MATCH ?")
-        values.append(" AND ".join(terms))
-    if types:
-        conditions.append("(" + " OR ".join(["(type >= ? AND type < ?)"] * len(types)) + ")")
-        values += [bound for prefix in types for bound in (prefix, prefix + "\U0010ffff")]
-    if seqs:
-        conditions.append("seq IN (SELECT value FROM json_each(?))")
-        values.append(str([int(seq) for seq in seqs]))
-    if query.direction:
-        conditions.append("direction = ?")
-        values.append(query.direction)
-    if query.only_problems:
-        conditions.append("(valid = 0 OR fault IS NOT NULL)")
-    tables = "words CROSS JOIN messages ON seq = words.rowid" if terms else "messages"
-    return f"{tables} WHERE {' AND '.join(conditions)}", "words.rowid" if terms else "seq", values
-
-
-def _plain(text: str) -> str:
-    """Without accents or case, and with a space for each foreign sign that is no letter."""
-    if text.isascii():
-        return text
-    letters = unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", text).casefold())
-    return "".join(
-        c if c.isascii() or c.isalnum() else " " for c in letters if unicodedata.category(c) != "Mn"
-    )
-
-
-def _term(word: str) -> str:
-    term = " AND ".join(f'"{part}"' for part in _WORD.findall(_plain(word)))
-    spellings = [] if word.isdigit() or not word.isascii() else list(_wire_spellings(word))
-    if spellings:
-        return f"(({term}) OR " + " OR ".join(f'"{each}"' for each in spellings) + ")"
-    return term
-
-
-def _wire_spellings(number: str) -> Iterator[str]:
-    """The screens write 1.000 and 38,40, or 1,000 and 38.40, where the wire has 1000 and 38.4."""
-    for pattern in _NUMBERS:
-        if found := pattern.fullmatch(number.removeprefix("-")):
-            whole, decimals = re.sub("[.,]", "", found[1]), found[2] or ""
-            # 1.000 is a thousand far more often than it is one.
-            if len(decimals) != 3 or not decimals.endswith("0") or len(whole) > 3:
-                decimals = decimals.rstrip("0")
-            for places in range(len(decimals), max(len(decimals), _MOST_DECIMALS) + 1):
-                yield f"{whole}.{decimals.ljust(places, '0')}".rstrip(".")
+    def _seqs_between(self, start: str, end: str) -> list[object]:
+        query = "SELECT min(first), max(last) FROM minutes WHERE minute BETWEEN ? AND ?"
+        return list(self._db.execute(query, (start[:_MINUTE], end[:_MINUTE])).fetchone())

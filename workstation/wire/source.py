@@ -12,10 +12,9 @@ _DECLARATION = re.compile(r"\s*<\?xml[^>]*>")
 
 def element_offset(text: str, tag: str, occurrence: int) -> int | None:
     """Where that element opens, under any prefix. Comments and CDATA hold no elements."""
+    named = rf"(?:[\w.-]++:)?{re.escape(tag)}[\s/>]"
     hidden = r"!--.*?-->|!\[CDATA\[.*?]]>|\?.*?\?>"
-    opening = re.compile(
-        rf"<(?:({re.escape(tag)}[\s/>]|[\w.-]++:{re.escape(tag)}[\s/>])|{hidden})", re.DOTALL
-    )
+    opening = re.compile(rf"<(?:({named})|{hidden})", re.DOTALL)
     starts = (found.start() for found in opening.finditer(text) if found[1])
     return next(islice(starts, occurrence, None), None)
 
