@@ -31,6 +31,10 @@ class Mentions:
 
     def note_decision(self, seq: int, event: events.Event) -> None:
         match event:
+            case events.MessageQueued():
+                self._add(
+                    ID, filter(None, [event.allocation_id, event.repairs, event.resends]), seq
+                )
             case events.SendEvent():
                 self._add(ID, [event.message_id], seq)
             case events.TickerTyped():

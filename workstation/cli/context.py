@@ -1,13 +1,15 @@
 """What the commands share: the home, the open desk, and the warnings after each."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 import click
 
 from workstation.cli.output import F, emit, warn
+from workstation.phrases import phrase
 from workstation.service import Desk, OffHour, Queued, default_home
 
 SHEET = click.Path(path_type=Path, readable=False)
@@ -27,10 +29,21 @@ def home() -> Path:
 
 @contextmanager
 def open_desk(*, alarms: bool = True) -> Iterator[Desk]:
-    with Desk(home()) as desk:
+    with _opened() as desk:
         yield desk
         if alarms:
             warn_of_alarms(desk)
+
+
+def _opened() -> AbstractContextManager[Desk]:
+    typed = click.get_current_context().find_root().params["as_of"]
+    if typed is None:
+        return Desk(home())
+    from workstation.service.past import as_of, parse_moment  # Only this needs asyncio.
+
+    moment = parse_moment(typed, datetime.now(UTC))
+    warn(f"note: {phrase('past.read_only', time=moment)}")
+    return as_of(home(), moment)
 
 
 def warn_of_alarms(desk: Desk) -> None:

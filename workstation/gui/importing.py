@@ -37,6 +37,9 @@ class Importing(QWidget):
         dialog.open()
 
     def start(self, paths: Sequence[Path], *, evidence: bool = False) -> None:
+        if self._bridge.refusal:
+            self._bridge.failed.emit(self._bridge.refusal)
+            return
         self._waiting += [(path, evidence) for path in paths]
         if self.task is None or self.task.done():
             self.task = self._loop.create_task(self._run())

@@ -177,6 +177,9 @@ class Question:
 
         self._buttons.accepted.connect(start)
         self._open(risky)
+        if bridge.refusal:
+            refused(bridge.refusal)
+            self._ok.setEnabled(False)
 
     def _add(self, label: str | None, entry: QWidget) -> None:
         self._form.get(QFormLayout, "entries").addRow(self._look.say(label) if label else "", entry)

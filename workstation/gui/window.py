@@ -24,6 +24,7 @@ from workstation.gui.accounts_pane import AccountsPane
 from workstation.gui.alarms_pane import AlarmsPane
 from workstation.gui.allocations_pane import AllocationsPane
 from workstation.gui.bridge import Bridge, Pulse
+from workstation.gui.bundling import ask_to_bundle
 from workstation.gui.day_pane import DayPane
 from workstation.gui.directory import Directory
 from workstation.gui.exporting import ask_to_export
@@ -42,6 +43,7 @@ from workstation.gui.question import Question, is_asking
 from workstation.gui.repairing import Repairing
 from workstation.gui.sends_pane import SendsPane
 from workstation.gui.status_bar import StatusBar
+from workstation.gui.story_pane import StoryPane, ids_of
 from workstation.gui.table import Table
 from workstation.phrases import Phrase
 from workstation.service import Alarm, Desk, DeskError, LotKey, Place
@@ -81,6 +83,7 @@ class Window(QMainWindow):
         self.accounts = AccountsPane(bridge, directory, look)
         self.inbox, self.sends = InboxPane(bridge, look), SendsPane(bridge, look)
         self.alarms = AlarmsPane(bridge, look)
+        self.story = StoryPane(bridge, look)
         self.panes: list[Pane] = [
             self.pending,
             self.allocations,
@@ -91,6 +94,7 @@ class Window(QMainWindow):
             self.lot_sends,
             self.day,
             self.accounts,
+            self.story,
         ]
         self._stack, self.queues = (
             form.get(QStackedWidget, "panes"),
@@ -127,6 +131,8 @@ class Window(QMainWindow):
     def go_to(self, pane: Pane) -> None:
         self.queues.setCurrentRow(self.panes.index(pane))
         pane.table.setFocus()
+        if pane is self.story:
+            self.story.ask_for_id()
         if pane is self.alarms and not pane.table.selected():
             pane.table.selectRow(0)
 
@@ -134,6 +140,9 @@ class Window(QMainWindow):
         menu = self.menuBar().addMenu(title)
         menu.addActions([make_action(self, *entry) for entry in entries])
         return menu
+
+    def add_to_go_menu(self, text: str, shortcut: str, run: Callable[[], object]) -> None:
+        self._go_menu.addAction(make_action(self, text, shortcut, run))
 
     def show_pass(self, done: Pass) -> None:
         self._pass = done
@@ -199,17 +208,19 @@ class Window(QMainWindow):
                 (say("opening.paste"), "Ctrl+Shift+V", self.opening.paste),
                 (say("window.import"), "Ctrl+I", self.importing.choose_files),
                 (say("window.export"), "Ctrl+E", self._export),
+                (say("bundle.menu"), "Ctrl+Shift+E", self._bundle),
                 (say("window.about"), "", self._about),
                 (say("window.quit"), "Ctrl+Q", self.close),
             ],
         )
         places: list[tuple[str, str, Callable[[], object]]] = [
-            (pane.table.accessibleName(), f"Ctrl+{number}", partial(self.go_to, pane))
+            (pane.table.accessibleName(), f"Ctrl+{number % 10}", partial(self.go_to, pane))
             for number, pane in enumerate(self.panes, 1)
         ]
-        self.add_menu(
+        self._go_menu = self.add_menu(
             say("window.go_menu"), [*places, (say("window.filter"), "Ctrl+F", self._filter)]
         )
+        self.add_to_go_menu(say("story.of_row"), "Ctrl+H", self._show_story)
         self._actions = self.add_menu(say("window.actions_menu"), [])
         self._actions.setToolTipsVisible(True)
         self.repairing = repairing = Repairing(self, self._bridge, self._look)
@@ -296,6 +307,20 @@ class Window(QMainWindow):
     def _show_lot_send(self, lot_send: str) -> None:
         self.go_to(self.lot_sends)
         self.lot_sends.reveal(lot_send)
+
+    def _show_story(self) -> None:
+        focus, pane = self.focusWidget(), self.panes[self._stack.currentIndex()]
+        rows = focus.selected() if isinstance(focus, Table) else []
+        if pane is not self.story:
+            self.story.reveal(rows if any(map(ids_of, rows)) else pane.table.selected())
+        self.go_to(self.story)
+
+    def _bundle(self) -> None:
+        pane = self.panes[self._stack.currentIndex()]
+        rows = pane.table.selected() if pane in (self.inbox, self.sends) else []
+        seqs = [row.seq for row in rows]
+        story = self.story.story if pane is self.story else None
+        ask_to_bundle(self, self._bridge, self._look, seqs, story)
 
     def _export(self) -> None:
         """The table that has the focus, or else the pane's own."""

@@ -13,6 +13,7 @@ from workstation.gui.bridge import Bridge
 from workstation.gui.drill_menu import DrillMenu
 from workstation.gui.garbage import Collector
 from workstation.gui.look import Look, dress
+from workstation.gui.past_window import LookingBack
 from workstation.gui.window import Window
 from workstation.phrases import Language
 from workstation.service.desk_thread import DeskThread
@@ -35,6 +36,7 @@ class Workplace:
         self.bridge = Bridge(self.desk)
         self.window = Window(self.bridge, self.look, loop)
         self.bridge.setParent(self.window)
+        self.past = LookingBack(self.window, self.bridge, self.look, loop)
         self._collector = Collector(self.window)
         self.link = Link(self.desk, apart=True)
         self.bridge.acted.connect(self.link.wake)
@@ -51,6 +53,7 @@ class Workplace:
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
+        await self.past.stop()
         self.bridge.close()
         await self.link.close()
         self.window.lots.editor.planner.close()

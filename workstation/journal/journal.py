@@ -9,7 +9,7 @@ from workstation.journal.database import connect, explained, transaction
 from workstation.journal.format import bring_up_to_date
 from workstation.journal.records import GENESIS, Record, Stamp, chained, new_id, time_text
 from workstation.phrases import Phrase, phrase
-from workstation.problems import Trouble
+from workstation.problems import Refused, Trouble
 
 _PAGE = 1000
 
@@ -19,6 +19,7 @@ class Journal:
         self.path = path
         self.db = connect(path)
         self.contents = Contents(self.db)
+        self._sealed: Phrase | None = None
         try:
             with explained(path):
                 bring_up_to_date(self.db, path)
@@ -29,9 +30,16 @@ class Journal:
     def close(self) -> None:
         self.db.close()
 
+    def seal(self, why: Phrase) -> None:
+        """From now on every write is refused."""
+        self._sealed = why
+        self.db.execute("PRAGMA query_only = ON")
+
     @contextmanager
     def writing(self, *, keep: bool = True) -> Iterator[None]:
         """Everything inside is on disk when this ends, or nothing is. A rehearsal keeps nothing."""
+        if self._sealed:
+            raise Refused(self._sealed)
         with explained(self.path), transaction(self.db, write=True, keep=keep):
             yield
 

@@ -15,12 +15,14 @@ T = TypeVar("T")
 class DeskThread:
     """Runs calls one at a time, in the order given."""
 
-    def __init__(self, home: Path, clock: Clock = system_clock) -> None:
+    def __init__(
+        self, home: Path, clock: Clock = system_clock, opening: Callable[[], Desk] | None = None
+    ) -> None:
         self.home = home
         self.clock = clock
         self._executor = ThreadPoolExecutor(1, "desk")
         try:
-            self._desk = self._executor.submit(Desk, home, clock).result()
+            self._desk = self._executor.submit(opening or (lambda: Desk(home, clock))).result()
         except BaseException:
             self._executor.shutdown()
             raise

@@ -1,0 +1,37 @@
+"""The ids that a message names, whatever its type and whether or not it can be acted on."""
+
+from typing import NamedTuple
+
+from workstation.wire.parsing import child, local_name
+from workstation.wire.reader import Parsed
+
+_ALLOCATIONS = ("AllcnId", "PrvsAllcnId")
+_TRADES = ("TradId",)
+_REFERENCES = ("IndvAllcnId", "TxId")
+_WRAPPED = {"RltdRef": "Ref", "RjctdMsgRef": "Id"}
+_TAGS = [f"{{*}}{tag}" for tag in (*_ALLOCATIONS, *_TRADES, *_REFERENCES, *_WRAPPED)]
+# ISO 20022's word for "no reference", and the filler of unused fields.
+_NOTHING = ("", "0", "NONREF")
+_LONGEST = 200
+
+
+class Names(NamedTuple):
+    allocations: tuple[str, ...]
+    trades: tuple[str, ...]
+    references: tuple[str, ...]
+    """Legs, and the messages that it answers."""
+
+
+def names_in(parsed: Parsed) -> Names:
+    related = parsed.message.header.related
+    found = [("", related.id)] if related and related.id else []
+    for element in parsed.document.iter(*_TAGS):
+        tag = local_name(element)
+        holder = child(element, _WRAPPED[tag]) if tag in _WRAPPED else element
+        found.append((tag, "" if holder is None else (holder.text or "").strip()))
+
+    def under(*tags: str) -> tuple[str, ...]:
+        texts = (text for tag, text in found if tag in tags and len(text) <= _LONGEST)
+        return tuple(dict.fromkeys(text for text in texts if text not in _NOTHING))
+
+    return Names(under(*_ALLOCATIONS), under(*_TRADES), under("", *_REFERENCES, *_WRAPPED))
