@@ -67,6 +67,8 @@ async def test_a_lost_answer_is_recovered_from_the_log_and_nothing_is_sent_again
     assert "Não reenvie" in label(seat.window.alarms, "why")
     await seat.press("Tab", "Return")
     (send,) = seat.sends.selected()
+    await seat.press("Ctrl+H")
+    assert seat.window.story.isVisible()
     assert run(seat, "trace", send.allocation_id)
     await recover_from_the_log(seat, f"type:bvmf.014 {send.allocation_id}")
     await seat.press("Ctrl+5")

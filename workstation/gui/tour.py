@@ -96,6 +96,8 @@ class Tour(Clerk):
         await self.until("the drill", lambda: not self._training.drills.is_staging)
         await self.until("its arrivals", lambda: not any(self._training.home.glob("inbound/*.xml")))
         await self.place.link.run_once()
+        self.place.bridge.pulse()
+        await self.until("its alarms", lambda: True)
         await self.press("Ctrl+5")
         await self._picture(name)
         print(self._folder / f"{name}.png")
