@@ -1,4 +1,4 @@
-from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog
@@ -15,7 +15,7 @@ def drop(window, path):
     data.setUrls([QUrl.fromLocalFile(path)])
     keys = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
     for kind in (QDragEnterEvent, QDropEvent):
-        QApplication.sendEvent(window, kind(QPoint(9, 9), Qt.DropAction.CopyAction, data, *keys))
+        QApplication.sendEvent(window, kind(QPointF(9, 9), Qt.DropAction.CopyAction, data, *keys))
 
 
 async def opened(seat):

@@ -2,7 +2,18 @@ import re
 
 import pytest
 
-from tests.wire.support import DECLARATION, TRADE, group, pair, problems, read, report, swap
+from tests.wire.support import (
+    ANSWER,
+    DECLARATION,
+    TRADE,
+    every_field,
+    group,
+    pair,
+    problems,
+    read,
+    report,
+    swap,
+)
 from workstation.wire.reader import parse
 
 CLEAN = parse(TRADE.encode())
@@ -22,11 +33,10 @@ MENDED = {
     "no wrapper": ((DECLARATION + pair(10)).encode(), ["no_wrapper"]),
     "prefix": (undeclared(TRADE).encode(), ["undeclared_prefix"]),
     "prefix, no wrapper": (undeclared(pair(10)).encode(), ["no_wrapper", "undeclared_prefix"]),
-    "prefix, bare": (
-        undeclared(BARE).encode(),
-        ["undeclared_prefix", "no_header", "type_from_root"],
+    "body": (
+        swap(BODY, ">", ' xmlns="urn:bvmf.012.02.xsd">').encode(),
+        ["no_document", "no_header"],
     ),
-    "body": (BODY.encode(), ["no_document", "no_header", "type_from_root"]),
 }
 
 
@@ -38,6 +48,21 @@ def test_a_repair_is_said_and_leaves_the_message_valid(data, repairs):
     assert "no_header" in repairs or message.header == CLEAN.message.header
     assert [each.key for each in found.reader.repairs] == [f"opening.{each}" for each in repairs]
     assert (found.fault, problems(data)) == (None, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "type_id", "flagged"),
+    [
+        (TRADE, "bvmf.012.02", ["opening.type_guessed"]),
+        (ANSWER, "bvmf.016.01", ["opening.type_guessed"]),
+        (every_field("bvmf.018.02"), "bvmf.018.02", []),
+    ],
+    ids=["012", "016", "018"],
+)
+def test_a_root_tag_gives_the_type_and_is_flagged_if_two_types_share_it(text, type_id, flagged):
+    data = undeclared(text[text.index("<Document") : text.index("</PayloadBVMF>")]).encode()
+    assert parse(data).message.type == type_id
+    assert [each.what.key for each in problems(data)] == flagged
 
 
 def test_a_guessed_encoding_is_a_repair_and_a_problem():

@@ -37,7 +37,9 @@ def fill_with_codes(box: QComboBox, none: str, codes: Sequence[Code], look: Look
 
 
 def is_asking(widget: QWidget) -> bool:
-    return any(dialog.isVisible() for dialog in widget.window().findChildren(QDialog))
+    return any(
+        each.isVisible() and each.isModal() for each in widget.window().findChildren(QDialog)
+    )
 
 
 class _OnlyFreshEnter(QObject):

@@ -104,7 +104,8 @@ class Viewer(QDialog):
         shown = look.say("opening.some_of", some=len(rows), total=len(self._messages))
         self._count.setText(shown if words else "")
         if not self.table.selected():
-            self.table.selectRow(0)
+            # `selectRow` would heed the Ctrl and Shift that are still held from the shortcut.
+            self.table.select(lambda _: True, only_first=True)
 
     def _chosen(self) -> None:
         listed = self.table.only_selected()
@@ -127,7 +128,7 @@ class Viewer(QDialog):
     def _state(self, listed: Listed) -> Cell:
         entry, look = listed.entry, self._look
         if entry.fault:
-            return Cell(f"✕ {entry.fault.text(look.language)}", Tone.BAD)
+            return Cell(f"✕ {look.spell(entry.title)}", Tone.BAD)
         if entry.valid is False:
             return Cell(f"! {look.say('inbox.invalid')}", Tone.WARNING)
         return Cell(look.say("opening.valid" if entry.valid else "opening.unchecked"))

@@ -24,7 +24,7 @@ def parse_fragment(text: bytes) -> tuple[etree._Element, list[Phrase]]:
         try:
             return _parse(text), []
         except etree.XMLSyntaxError as error:
-            if error.code != etree.ErrorTypes.NS_ERR_UNDEFINED_NAMESPACE:
+            if error.code != etree.ErrorTypes.NS_ERR_UNDEFINED_NAMESPACE:  # type: ignore[attr-defined]
                 raise
             holder = _parse(b"<Fragment%b>%b</Fragment>" % (_stand_ins(text), text))
             if len(holder) != 1 or (holder[0].tail or "").strip():

@@ -45,7 +45,7 @@ class Parsed:
     supplements: list[etree._Element]
     """The element whose children are the supplement's blocks, for each supplement."""
     flaw: Problem | None = None
-    """Why its encoding had to be guessed. Such a message is read, and counts as invalid."""
+    """Why its encoding or type had to be guessed. Such a message is read, and counts as invalid."""
     repairs: tuple[Phrase, ...] = ()
     """What was put right in order to read it. Only `flaw` makes it invalid."""
 
@@ -91,8 +91,12 @@ def parse(data: bytes, scope: Scope | None = None) -> Parsed:
     if header_element is None and scope is None:
         repairs.append(phrase("opening.no_header"))
         # Most root tags are guesses, so one counts only where the message can be no live work.
-        if not _own_type(namespace(document)) and (declared := _by_root().get(local_name(root))):
-            repairs.append(phrase("opening.type_from_root", type=declared, root=local_name(root)))
+        tag = local_name(root)
+        if not _own_type(namespace(document)) and (types := _by_root().get(tag)):
+            declared = types[0]
+            repairs.append(phrase("opening.type_from_root", type=declared, root=tag))
+            if len(types) > 1 and flaw is None:
+                flaw = Problem(phrase("opening.type_guessed", root=tag, types=types), line=1)
     type_id = _identify(namespace(document), declared)
     body = to_block(root)
     supplements = []
@@ -134,11 +138,13 @@ def _decoded(data: bytes, scope: Scope | None) -> tuple[bytes, Problem | None, l
 
 
 @cache
-def _by_root() -> dict[str, str]:
-    """The type that each root tag stands for, where it stands for only one."""
-    messages = {key: each.root for key, each in definitions().items() if each.part == "message"}
-    roots = list(messages.values())
-    return {root: key for key, root in messages.items() if root and roots.count(root) == 1}
+def _by_root() -> dict[str, tuple[str, ...]]:
+    """The types that each root tag stands for. iMercado shares some, and comes second."""
+    found: dict[str, tuple[str, ...]] = {}
+    for each in definitions().values():
+        if each.part == "message":
+            found[each.root] = (*found.get(each.root, ()), each.id)
+    return found
 
 
 def _is_body(top: etree._Element) -> bool:
