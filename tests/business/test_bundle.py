@@ -6,7 +6,6 @@ from hashlib import sha256
 import pytest
 
 from tests.business import constructed as b3
-from tests.business.constructed import TRADE
 from workstation.service import Query, Refused, check_bundle
 from workstation.wire.masking import kind_of
 from workstation.wire.reader import parse
@@ -30,12 +29,14 @@ def repacked(path, files):
 @pytest.fixture
 def packed(bench, tmp_path):
     book, cut = tmp_path / "book.csv", tmp_path / "avila_7654321.xml"
-    book.write_text("account,name\n7654321,João d'Ávila\n", encoding="utf-8")
+    book.write_text("account,name\n7654321,João d'Ávila\n120,Beta\n", encoding="utf-8")
     bench.desk.accounts.import_book(book)
     extra = b'<!-- 8765432 --><Secret xmlns:a="8765432">Maria</Secret><Tp who="Maria">CLIE'
     bench.receive(b3.trade().replace(b">9000<", b">8765432<").replace(b"<Tp>CLIE", extra))
     send = bench.allocate({"7654321": 600, "600": 400}, note=NOTE)
-    bench.receive(b3.status(TRADE, 2, send.legs[0].id, error="conta 007654321 inativa"))
+    bench.receive(
+        b3.edited(b3.technical_error(send.message_id), RuleDesc="conta 007654321 inativa")
+    )
     cut.write_bytes(b3.trade().replace(b">9000<", b">8765432<")[:-200])
     bench.desk.inbox.import_file(cut)
     return lambda **how: bench.desk.bundles.write(tmp_path / "b.zip", trades=["10"], **how)
@@ -81,6 +82,7 @@ def test_a_masked_bundle_leaks_nothing_and_stays_consistent(packed):
     assert f"conta {first} inativa" in page
     assert f"NAME-3, cpf TAXID-1, conta {first} ou NUMBER-1" in page
     assert re.search(rf"600 from ACCT-\d to {first}<br>400 from ACCT-\d to {second}", page)
+    assert (request.header.sender, request.header.type) == ("3-120", "bvmf.013.01")
     assert "not the original bytes" in page
     assert len(done.left_out) == 1
     assert check_bundle(done.path).faults == ()

@@ -56,7 +56,7 @@ def test_what_had_no_effect_is_told_too(bench):
 
 
 def test_errors_and_decisions_carry_their_words(bench):
-    bench.receive(b3.trade(), b3.morning(4))
+    bench.receive(b3.trade())
     refused = bench.allocate({"101": 600})
     bench.receive(b3.technical_error(refused.message_id))
     lost = bench.queue({"102": 100})
@@ -64,6 +64,10 @@ def test_errors_and_decisions_carry_their_words(bench):
     bench.desk.sends.write_off(lost.message_id, "B3 never had it")
     told = [str(d) for m in bench.desk.trace(TRADE).stories[0].moments for d in m.details]
     assert {"error E1: constructed", "note: B3 never had it"} <= set(told)
+
+
+def test_a_typed_ticker_is_told(bench):
+    bench.receive(b3.morning(4))
     bench.desk.approvals.type_ticker(NO_TICKER, "PETR4")
     assert kinds(bench, NO_TICKER) == ["message_received", "ticker_typed"]
 
@@ -92,3 +96,21 @@ def test_no_table_is_scanned(bench):
     plans = [row[3] for each in queries for row in db.execute(f"EXPLAIN QUERY PLAN {each}")]
     assert plans
     assert [each for each in plans if each.startswith("SCAN") and "VIRTUAL" not in each] == []
+
+
+def test_resends_and_repairs_name_their_original_and_reason(bench):
+    bench.receive(b3.trade())
+    first, repairs = bench.allocate({"101": 600}), bench.desk.repairs
+    (again,) = repairs.resend(first.message_id, "gateway lost it").sends
+    bench.send()
+    second = bench.allocate({"102": 100})
+    bench.receive(b3.business_error(second.message_id))
+    repairs.send(repairs.of(second.seq), "account reopened")
+    (story,) = bench.desk.trace(again.message_id).stories
+    assert {
+        f"resends the bytes of message {first.message_id}",
+        f"repairs message {second.message_id}",
+        "note: gateway lost it",
+        "note: account reopened",
+    } <= {str(detail) for moment in story.moments for detail in moment.details}
+    assert kinds(bench, "10").count("send_finished") == 3

@@ -143,7 +143,7 @@ def _fitted(command: click.Command) -> click.Command:
     return json_option(command)
 
 
-_OF_THE_PAST = sorted([*_LISTS, "bundle", "show", "trace"])
+_OF_THE_PAST = sorted([*_LISTS, "bundle", "compare", "show", "trace"])
 
 for module in (
     home,

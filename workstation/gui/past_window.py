@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 
 from PySide6.QtGui import QCloseEvent, QKeySequence
-from PySide6.QtWidgets import QFrame, QLabel, QPushButton
+from PySide6.QtWidgets import QFrame, QLabel, QPushButton, QToolButton
 
 from workstation.gui.bridge import Bridge, Pulse, Work
 from workstation.gui.look import Look, set_role
@@ -41,6 +41,9 @@ class PastWindow(Window):
         self.mark = self._form.get(QLabel, "trainingText")
         self.mark.setText(look.say("past.banner", time=self.moment))
         self.mark.setMinimumWidth(1)
+        for button in self.findChildren(QToolButton):
+            if button.property("role") == "main":  # Nothing here invites a send.
+                set_role(button, "action")
         self.preferences.menuAction().setEnabled(False)
         for action in self.actions():
             if action.shortcut() in map(QKeySequence, _WRITING_KEYS):

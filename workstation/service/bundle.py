@@ -79,7 +79,8 @@ class Bundles:
         for seq in seqs:
             if not (0 < seq < NEWEST and self._office.index.get(seq)):
                 raise Refused(phrase("home.no_message", seq=str(seq)))
-        tracer, chapters = Tracer(self._office), {}
+        tracer = Tracer(self._office)
+        chapters: dict[str, Chapter] = {}
         for each in trades:
             traced = tracer.trace([each])
             if traced.is_cut:
@@ -100,7 +101,7 @@ class _Packer:
         self._office, self._chapters = office, chapters
         seqs = sorted({moment.seq for chapter in chapters for moment in chapter.moments})
         self.records = {seq: found for seq in seqs if (found := office.journal.record(seq))}
-        self._listings = [found for seq in seqs if (found := office.index.get(seq))]
+        self._listings = [row for seq in seqs if (row := office.index.get(seq))]
         size = sum(office.journal.contents.size(self._digest(each)) for each in self._listings)
         if len(self._listings) > MOST_MESSAGES or size > MOST_MEGABYTES * 2**20:
             raise Refused(_too_large())

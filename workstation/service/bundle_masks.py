@@ -20,6 +20,8 @@ _WORD = re.compile(r"(?:[^\W\d_][\u0300-\u036f]*)+|\d+")
 _TOKEN = re.compile(r"[^\W_]+(?:[-.][^\W_]+)*")
 _NUMBER = re.compile(r"\d{1,3}(?:\.\d{3})+(?!\d)|\d+")
 _EMAIL = re.compile(r"(?<![\w.+-])[\w.+-]+@[\w.-]*\w")
+# A party or a type. Masking the 120 of 3-120 would only tell which account that stand-in is.
+_PUBLIC = re.compile(r"\d{1,2}-\d{1,6}|(?i:bvmf|imb|admi|tsmt|bvbg)(\.\d{2,3}){2,3}")
 _SHORTEST_PART = 3
 # Words of account names that name nobody, and that B3's errors use too.
 _COMMON = frozenset({"conta", "das", "dos", "erro", "captura", "master", "cliente", "account"})
@@ -34,6 +36,7 @@ class Masks:
 
     def __init__(self, book: Iterable[Account]) -> None:
         self._accounts: set[str] = set()
+        self._in_fields: set[str] = set()
         self._names: dict[str, str] = {}
         self._parts: dict[str, str] = {}
         self._kept: set[str] = set()
@@ -53,6 +56,7 @@ class Masks:
         match kind:
             case "account":
                 self._accounts.add(key := bare(_folded(value)))
+                self._in_fields.add(key)
                 return self._stand_in("ACCT", key)
             case "name":
                 return self._stand_in("NAME", self._learn_name(value))
@@ -76,7 +80,8 @@ class Masks:
             *self._known_names(text, parts=True),
         ]
         for token in _TOKEN.finditer(text):
-            if (key := bare(_folded(token[0]))) in self._accounts:
+            is_party = token[0] in self._kept and _PUBLIC.fullmatch(token[0])
+            if (key := bare(_folded(token[0]))) in self._accounts and not is_party:
                 spans.append((token.start(), token.end(), "ACCT", key))
             elif token[0] in self._kept:
                 spans += [
@@ -121,6 +126,12 @@ class Masks:
 
     def _in_label(self, value: str) -> list[Span]:
         """An id that another system made may have an account or a name built into it."""
+        whole = bare(_folded(value))
+        if _PUBLIC.fullmatch(value):
+            return []
+        # Not the whole book: in a large one, most trade numbers are somebody's account.
+        if whole in self._in_fields and len(whole) >= _SHORTEST_PART:
+            return [(0, len(value), "ACCT", whole)]
         spans = [*self._tax_ids(value), *self._known_names(value, parts=False)]
         for number in re.finditer(r"\d+", "" if value.isdigit() else value):
             if len(key := bare(number[0])) >= _SHORTEST_PART and key in self._accounts:

@@ -26,6 +26,7 @@ Mask = Callable[[str, str], str]
 
 _NOTICE = " Masked copy. These are not the original bytes. "
 _LEFT_OUT = " An element that the tables do not list was left out. "
+_CODE = re.compile(r"[-A-Z0-9]{1,9}")
 _FIGURE = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?|[0-9]{4}-[0-9]{2}-[0-9]{2}[-+0-9T:.Z]*")
 
 
@@ -91,7 +92,7 @@ class _Copier:
         if row.type in ("+", "any"):
             kind = "text"
         elif kind == "figure" and not _FIGURE.fullmatch(value):
-            kind = "figure" if row.codelist and len(value) <= 8 else "label"
+            kind = "figure" if row.codelist and _CODE.fullmatch(value) else "label"
         is_filler = not value or value == row.default
         copy.text = value if is_filler else self._mask(kind, value)
         if re.fullmatch("[A-Z]{3}", currency := node.get("Ccy", "")):
