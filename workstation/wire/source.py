@@ -37,7 +37,7 @@ def fault_offset(text: str) -> int | None:
         etree.fromstring(text.encode(), parser)
     except etree.XMLSyntaxError as error:
         # An undeclared prefix is an error too, but not the one that stops the reading.
-        fatal = parser.error_log.filter_from_fatals()  # type: ignore[attr-defined]
+        fatal = parser.error_log.filter_from_fatals()
         line, column = (fatal[0].line, fatal[0].column) if fatal else error.position
         start = line_offset(text, line) or 0
         return min(start + max(column - 2, 0), max(len(text.rstrip()) - 1, 0))
