@@ -132,6 +132,8 @@ class Inspector(QWidget):
         shown, look = node.shown, self._look
         value = " · ".join(look.spell(part)[:500] for part in (shown.value, shown.meaning) if part)
         name = ("✕ " if shown.place in faulty else "") + (shown.label or shown.tag)
+        if shown.place.endswith("]"):
+            name += f" {shown.place.rpartition('[')[2][:-1]}"
         item = QTreeWidgetItem([name, value, shown.tag, shown.index or ""])
         item.setData(0, _PLACE, shown.place)
         self._items[shown.place] = item, shown
@@ -176,7 +178,9 @@ class Inspector(QWidget):
         problem = self.shown.problems[row]
         faulty = self.shown.field_of(problem)
         if faulty and faulty.place in self._items:
-            self.fields.setCurrentItem(self._items[faulty.place][0])
+            item = self._items[faulty.place][0]
+            self.fields.setCurrentItem(item)
+            self.fields.scrollToItem(item, QTreeWidget.ScrollHint.PositionAtCenter)
         self.tabs.setCurrentIndex(0)
         self._mark(self.shown.offset_of(problem), fault=self.shown.fault_at is not None)
 
