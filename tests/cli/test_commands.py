@@ -69,7 +69,7 @@ def test_validate_needs_no_home_and_places_each_problem(tmp_path):
     bad, nowhere = tmp_path / "bad.xml", ["--home", tmp_path / "none", "--json"]
     bad.write_bytes(sample(3, Sd="BOTH"))
     assert rows(invoke(*nowhere, "validate", MORNING[2])) == [
-        {"file": str(MORNING[2]), "valid": True, "problems": []}
+        {"file": str(MORNING[2]), "valid": True, "problems": [], "repairs": []}
     ]
     ((valid, (problem,)),) = picked(rows(invoke(*nowhere, "validate", bad), 1), "valid", "problems")
     assert "BOTH" in bad.read_text().splitlines()[problem["line"] - 1]

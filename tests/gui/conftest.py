@@ -27,12 +27,22 @@ def pytest_pyfunc_call(pyfuncitem):
     return True
 
 
+class Loop(qasync.QEventLoop):
+    """Qt also steps tasks between a fixture and its test, and they must find a loop running."""
+
+    def run_forever(self):
+        try:
+            return super().run_forever()
+        finally:
+            asyncio.events._set_running_loop(self)
+
+
 @pytest.fixture(scope="session")
 def qt_loop(qapp):
     """One for all tests: a discarded loop keeps its Qt timers, and crashes Qt if the garbage
     collector then frees it on a worker thread."""
     qapp.setQuitOnLastWindowClosed(False)
-    with qasync.QEventLoop(qapp) as loop:
+    with Loop(qapp) as loop:
         yield loop
 
 
@@ -40,6 +50,7 @@ def qt_loop(qapp):
 def loop(qt_loop):
     asyncio.set_event_loop(qt_loop)
     yield qt_loop
+    asyncio.events._set_running_loop(None)
     asyncio.set_event_loop(None)
 
 

@@ -80,7 +80,8 @@ def test_the_legs_model_is_sound_through_typing_and_undoing(seat, qtmodeltester)
 
 
 async def test_every_model_of_the_window_is_sound_through_a_days_work(seat, qtmodeltester):
-    models = [view.model() for view in seat.window.findChildren(QTableView)]
+    views = seat.window.findChildren(QTableView)
+    models = [view.model() for view in views]
     for model in models:
         watch(model)
     await seat.give_ups(100, 200)
@@ -97,6 +98,7 @@ async def test_every_model_of_the_window_is_sound_through_a_days_work(seat, qtmo
     seat.training.skip(17)
     await seat.exchange()
     await seat.press("Ctrl+2", "Ctrl+3", "Ctrl+4", "Down", "Ctrl+5", "Ctrl+8", "Ctrl+9")
-    for model in models:
-        assert model.rowCount()
+    await seat.press("Ctrl+5", "Ctrl+4", "Ctrl+H")
+    for view, model in zip(views, models, strict=True):
+        assert model.rowCount(), view.accessibleName()
         qtmodeltester.check(model)

@@ -21,6 +21,6 @@ def test_every_name_on_the_page_exists(desk):
     names = re.findall(r"^\| `(\w+)", PAGE, re.MULTILINE)
     assert set(names) - {"desk"} <= set(service.__all__)
     counters = re.findall(r"^\| `desk\.(\w+)` \|(.*)", PAGE, re.MULTILINE)
-    assert len(counters) == 9
+    assert len(counters) >= 10
     for counter, calls in counters:
         assert set(re.findall(r"`(\w+)\(", calls)) <= set(dir(getattr(desk, counter)))

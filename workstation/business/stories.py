@@ -63,7 +63,7 @@ class Stories:
         facts.sort(key=lambda fact: fact.seq)
         message_ids = dict.fromkeys(fact.message_id for fact in facts if isinstance(fact, Leg))
         attempts = {each: found for each in message_ids if (found := self._outbox.get(each))}
-        copies = {each: found for each in message_ids if (found := self._outbox.copies(each))}
+        copies = {each: again for each in message_ids if (again := self._outbox.copies(each))}
         return Story(facts, attempts, copies)
 
     def _file(self, name: str, fact: AnyFact, number: int) -> None:
