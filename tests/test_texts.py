@@ -6,9 +6,12 @@ from pathlib import Path
 from string import Formatter
 
 import pytest
+from msgspec import inspect
 
+from tests.service.test_config import settings_of
 from workstation.phrases import Language, phrase, spell
 from workstation.service import Action, Outcome, PositionState, QuestionKind, Step
+from workstation.service.config import Config
 
 ROOT = Path(__file__).parent.parent
 TEXTS = {
@@ -37,7 +40,8 @@ def test_every_key_in_the_code_and_the_forms_has_a_text():
     key = re.compile(rf"""["'@]((?:{areas})\.\w+)["'<]""")
     sources = [*ROOT.glob("workstation/**/*.py"), *ROOT.glob("ui/*.ui")]
     used = {found for path in sources for found in key.findall(path.read_text(encoding="utf-8"))}
-    used = {each for each in used if not each.endswith((".db", ".toml", ".png"))}
+    used = {each for each in used if not each.endswith((".db", ".toml", ".png", ".csv"))}
+    used -= set(settings_of(inspect.type_info(Config)))
     assert len(used) > 300
     assert used - set(TEXTS) == set()
 

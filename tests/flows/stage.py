@@ -9,7 +9,7 @@ from itertools import count
 from workstation.demo import Training
 from workstation.phrases import BRASILIA
 from workstation.service.desk_thread import DeskThread
-from workstation.service.link import sync
+from workstation.service.links import sync
 from workstation.simulator.exchange import Rules
 
 OPENING = datetime(2026, 12, 22, 10, 0, tzinfo=BRASILIA)

@@ -27,9 +27,12 @@ def interrupted(home, point, fail):
             await super().release(parcel)
             reach("after release")
 
-        async def acknowledge(self, delivery, *, whole=True):
+        async def fate(self, name):
+            fail()
+
+        async def acknowledge(self, *deliveries, whole=True):
             reach("before acknowledge")
-            await super().acknowledge(delivery, whole=whole)
+            await super().acknowledge(*deliveries, whole=whole)
 
     return folders(home, Interrupted)
 

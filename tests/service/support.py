@@ -11,7 +11,7 @@ import pytest
 
 from workstation.service import AllocationLeg, Desk, Query, create_home
 from workstation.service.desk_thread import DeskThread
-from workstation.service.link import sync
+from workstation.service.links import sync
 from workstation.transport.folder import FolderTransport
 from workstation.wire.archives import is_unfinished
 

@@ -20,7 +20,7 @@ from tests.service.support import (
 )
 from workstation.phrases import Language
 from workstation.service import Place
-from workstation.service.link import Link
+from workstation.service.links import Links
 from workstation.simulator.exchange import Exchange
 
 
@@ -41,7 +41,7 @@ def refuse(desk, clock):
 
 def while_linked(thread, work):
     async def run():
-        link = Link(thread)
+        link = Links(thread)
         try:
             await link.run_once()
             return work()

@@ -65,7 +65,10 @@ def test_a_file_saved_on_windows_is_read_and_can_be_changed(home, encoding):
     (home / "config.toml").write_text(text, encoding=encoding, newline="\r\n")
     with Desk(home) as desk:
         desk.configure({"language": "en"})
-        assert (desk.dispatch.folders().inbound, desk.overview().language) == ("recepção", "en")
+        assert (desk.dispatch.config().folders.inbound, desk.overview().language) == (
+            "recepção",
+            "en",
+        )
     assert "# Ours" in (home / "config.toml").read_text(encoding="utf-8")
 
 

@@ -23,7 +23,7 @@ from workstation.business.fold import Fold
 from workstation.service import Query, Refused, Standing, Trouble
 from workstation.service import link as link_module
 from workstation.service.jobs import import_apart
-from workstation.service.link import Link
+from workstation.service.links import Links
 from workstation.transport.protocol import TransportError
 
 TRADES = Query("type:bvmf.012")
@@ -114,7 +114,7 @@ def test_a_half_written_file_is_waited_for(desk, home, clock):
 def test_a_running_link_outlives_a_mistyped_config(desk, home, thread):
 
     async def run():
-        link = Link(thread)
+        link = Links(thread)
         await link.run_once()
         (home / "config.toml").write_text("participant = ")
         deliver(home, sample(3))
@@ -127,7 +127,7 @@ def test_a_running_link_outlives_a_mistyped_config(desk, home, thread):
 
 def test_a_running_link_outlives_a_fault_in_whatever_shows_it(morning, home, thread):
     async def run():
-        link, sent = Link(thread), asyncio.Event()
+        link, sent = Links(thread), asyncio.Event()
 
         def show(done):
             if done.sent:
@@ -149,7 +149,7 @@ def test_a_running_link_outlives_a_fault_in_whatever_shows_it(morning, home, thr
 def test_an_archive_goes_to_another_process_while_messages_pass(desk, home, thread):
     deliver(home, gzip.compress(REPORT.read_bytes()), "a.xml.gz")
     deliver(home, sample(3), "b.xml")
-    passes = asyncio.run(passes_until(Link(thread, apart=True), lambda: not waiting(home)))
+    passes = asyncio.run(passes_until(Links(thread, apart=True), lambda: not waiting(home)))
     assert (passes[0].importing, passes[0].received[0].file) == (("a.xml.gz",), "b.xml")
     assert [each.new for done in passes for each in done.received] == [1, 2]
     assert desk.verify().fault is None
@@ -157,13 +157,13 @@ def test_an_archive_goes_to_another_process_while_messages_pass(desk, home, thre
 
 def test_closing_the_link_stops_its_import_and_leaves_the_file(home, thread):
     deliver(home, large_report(100))
-    (done,) = asyncio.run(passes_until(Link(thread, apart=True), lambda: True))
+    (done,) = asyncio.run(passes_until(Links(thread, apart=True), lambda: True))
     assert done.importing == ("delivered.xml",)
     assert (waiting(home), multiprocessing.active_children()) == (["delivered.xml"], [])
 
 
 def test_a_large_file_that_keeps_failing_lets_the_next_one_in(home, thread, monkeypatch):
-    async def failing(_, delivery):
+    async def failing(_, delivery, **__):
         if delivery.name == "a.gz":
             raise Trouble()
         return []
@@ -171,7 +171,7 @@ def test_a_large_file_that_keeps_failing_lets_the_next_one_in(home, thread, monk
     monkeypatch.setattr(link_module, "import_apart", failing)
     for name in ("a.gz", "b.gz"):
         deliver(home, gzip.compress(sample(1)), name)
-    asyncio.run(passes_until(Link(thread, apart=True), lambda: "b.gz" not in waiting(home)))
+    asyncio.run(passes_until(Links(thread, apart=True), lambda: "b.gz" not in waiting(home)))
     assert waiting(home) == ["a.gz"]
 
 

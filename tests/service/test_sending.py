@@ -28,7 +28,7 @@ from tests.service.support import (
 from workstation.service import Refused, Step, Trouble
 from workstation.service import link as link_module
 from workstation.service.dispatch import Dispatch
-from workstation.service.link import Link
+from workstation.service.links import Links
 from workstation.service.office import Office
 from workstation.transport.folder import FolderTransport
 from workstation.transport.protocol import Fate, TransportError
@@ -143,7 +143,7 @@ def test_closing_during_a_slow_rename_keeps_the_link_until_it_ends(morning, home
             await asyncio.to_thread(slowly, super().release(parcel))
 
     async def close_midway():
-        running = asyncio.create_task(Link(thread, folders(home, Slow)).run(lambda _: None))
+        running = asyncio.create_task(Links(thread, folders(home, Slow)).run(lambda _: None))
         await asyncio.to_thread(renaming.wait, 30)
         running.cancel()
         other = await asyncio.to_thread(one_pass, home, clock)
@@ -159,7 +159,7 @@ def test_closing_during_a_slow_rename_keeps_the_link_until_it_ends(morning, home
 
 def test_two_passes_at_once_on_one_link_send_once(morning, home, thread):
     async def both():
-        link = Link(thread)
+        link = Links(thread)
         passes = await asyncio.gather(link.run_once(), link.run_once())
         await link.close()
         return [(done.sent, done.troubles) for done in passes]
@@ -222,7 +222,7 @@ def test_a_vanished_inbound_folder_does_not_stop_an_answer(morning, home, clock)
 
 def test_only_the_process_that_holds_the_link_sends(morning, home, thread):
     async def while_held():
-        link = Link(thread)
+        link = Links(thread)
         await link.run_once()
         allocate(morning)
         other = spawn("--home", home, "sync", "--json")

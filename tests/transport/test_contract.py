@@ -50,11 +50,11 @@ def test_a_delivery_can_go_to_another_process(gateway):
 def test_a_parcel_is_seen_only_once_released_and_only_once(gateway):
     transport = gateway.connect()
     transport.prepare(PARCEL)
-    assert (transport.uncollected(), gateway.collect()) == (set(), [])
+    assert (transport.uncollected([PARCEL.name]), gateway.collect()) == ([], [])
     transport.release(PARCEL)
-    assert transport.uncollected() == {PARCEL.name}
+    assert transport.uncollected([PARCEL.name]) == [PARCEL.name]
     assert gateway.collect() == [PARCEL.data]
-    assert (transport.uncollected(), gateway.collect()) == (set(), [])
+    assert (transport.uncollected([PARCEL.name]), gateway.collect()) == ([], [])
 
 
 def test_an_abandoned_parcel_never_leaves(gateway):
@@ -86,7 +86,7 @@ def test_an_absent_gateway_is_an_error_and_loses_nothing(gateway):
     with gateway.down():
         for call in (
             transport.receive,
-            transport.uncollected,
+            lambda: transport.uncollected([]),
             lambda: transport.prepare(PARCEL),
             lambda: transport.release(PARCEL),
             lambda: transport.fate(PARCEL.name),

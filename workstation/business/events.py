@@ -81,6 +81,8 @@ class Arrival(Event, frozen=True, kw_only=True):
     source: str
     """`link` or `import`, or one of `EVIDENCE_SOURCES`."""
     name: str
+    link: str | None = None
+    """The name of the link that brought it."""
 
 
 class MessageReceived(Arrival, frozen=True, kw_only=True):

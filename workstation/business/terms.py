@@ -92,10 +92,8 @@ class Terms(Setting, frozen=True):
     calendar: Calendar = Calendar()
 
     def is_ours(self, party: str | None) -> bool:
-        return party is not None and _bare(party) in (
-            _bare(self.participant),
-            _bare(self.custodian or self.participant),
-        )
+        ours = self.participant, self.custodian or self.participant
+        return party is not None and any(same_party(party, each) for each in ours)
 
     def deadline(self, window: Window, trade: Trade, start: datetime | None) -> datetime | None:
         """By the most specific limit, and the last of equals. None when no limit is known."""
@@ -112,6 +110,10 @@ class Terms(Setting, frozen=True):
         if limit.until is not None:
             return datetime.combine(start.astimezone(BRASILIA).date(), limit.until, BRASILIA)
         return start + timedelta(minutes=limit.minutes or 0)
+
+
+def same_party(one: str, other: str) -> bool:
+    return one == other or _bare(one) == _bare(other)
 
 
 def _bare(party: str) -> tuple[str, ...]:

@@ -42,7 +42,7 @@ def init(
 def sync(context: click.Context) -> None:
     """Take in what the transport holds now, then send what is queued."""
     from workstation.service.desk_thread import DeskThread  # asyncio is slow to import.
-    from workstation.service.link import sync as one_pass
+    from workstation.service.links import sync as one_pass
 
     desk = DeskThread(home())
     try:

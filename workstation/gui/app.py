@@ -114,13 +114,19 @@ def _run(
             log.error("Unexpected failure in the window", exc_info=(kind, error, trace))
             place.window.show_failure(Trouble(phrase("home.bug", cause=repr(error))))
 
+        async def work_and_stop() -> None:
+            # In one run: between two, Qt would step the links' tasks with no loop running.
+            try:
+                await work(place)
+            finally:
+                sys.excepthook = sys.__excepthook__
+                await place.stop()
+
         sys.excepthook = report
         place.window.show()
         try:
-            loop.run_until_complete(work(place))
+            loop.run_until_complete(work_and_stop())
         finally:
-            sys.excepthook = sys.__excepthook__
-            loop.run_until_complete(place.stop())
             logbook.close()
 
 

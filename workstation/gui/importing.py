@@ -67,8 +67,9 @@ class Importing(QWidget):
     async def _import(self, path: Path, evidence: bool) -> list[Imported]:
         """A file's failure stays in the banner, and does not stop the next file."""
         try:
+            desk = self._bridge.desk
             found = await import_apart(
-                self._bridge.desk.home, path, self._progress, evidence=evidence
+                desk.home, path, self._progress, evidence=evidence, clock=desk.clock
             )
         except DeskError as error:
             self._fail(path, error.problems[0].what)

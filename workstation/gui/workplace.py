@@ -17,7 +17,7 @@ from workstation.gui.past_window import LookingBack
 from workstation.gui.window import Window
 from workstation.phrases import Language
 from workstation.service.desk_thread import DeskThread
-from workstation.service.link import Link
+from workstation.service.links import Links
 
 _SPEEDS = (0, 1, 10, 60)
 
@@ -38,7 +38,7 @@ class Workplace:
         self.bridge.setParent(self.window)
         self.past = LookingBack(self.window, self.bridge, self.look, loop)
         self._collector = Collector(self.window)
-        self.link = Link(self.desk, apart=True)
+        self.link = Links(self.desk, apart=True)
         self.bridge.acted.connect(self.link.wake)
         self._tasks: list[asyncio.Task[None]] = []
         self.run_beside(self.link.run(self.window.show_pass))

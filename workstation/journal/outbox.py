@@ -91,6 +91,10 @@ class Outbox:
     def at(self, step: Step) -> list[Attempt]:
         return self._select("step = ? ORDER BY seq", step)
 
+    def queued_after(self, seq: int, limit: int) -> list[Attempt]:
+        condition = "step = ? AND answered IN (0, 1) AND seq > ? ORDER BY seq LIMIT ?"
+        return self._select(condition, Step.QUEUED, seq, limit)
+
     def unanswered(self, step: Step) -> list[Attempt]:
         return self._select("step = ? AND answered = 0 ORDER BY seq", step)
 

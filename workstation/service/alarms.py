@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import StrEnum
+from pathlib import Path
 
 from workstation.business import events
 from workstation.business.rows import FlagKind
@@ -16,7 +17,7 @@ from workstation.phrases import BRASILIA, Phrase, phrase
 from workstation.service.approvals import Approvals, PendingItem
 from workstation.service.lots import Lot, Lots
 from workstation.service.office import Office
-from workstation.service.presence import LinkReport, Presence
+from workstation.service.presence import Presence
 
 CASES_LISTED = 1000
 """The most messages that one alarm names, so that a flood does not slow the pulse."""
@@ -72,12 +73,12 @@ class Alarms:
         """The urgent ones first."""
         office = self._office
         now = office.clock()
-        report = self._link_report()
+        can_send, uncollected = self._of_links()
         with office.journal.reading():
             alarms = [
                 *self._of_silence(now),  # First, since it explains most of the others.
-                *self._of_answers(Approvals(office).pending(), set(report.uncollected), now),
-                *self._of_sends(report, now),
+                *self._of_answers(Approvals(office).pending(), uncollected, now),
+                *self._of_sends(can_send, uncollected, now),
                 *self._of_lots(now),
                 *self._of_records(),
             ]
@@ -91,18 +92,23 @@ class Alarms:
             if ids:
                 self._office.record(events.FlagsAcknowledged(kind=alarm.kind, records=ids))
 
-    def _link_report(self) -> LinkReport:
+    def _of_links(self) -> tuple[bool, set[str]]:
+        """Whether what is queued can leave, and what the gateway has not collected."""
         report = self._presence.report()
         if self._presence.is_claimed():
-            return report
+            can_send = all(link.can_send for link in report.links)
+            can_send &= bool(report.links) or not report.troubles
+            return can_send, {name for link in report.links for name in link.uncollected}
         # Nobody keeps the report fresh, and the gateway may have come by since the last pass.
-        lying = report.uncollected
-        if lying:
-            outbound = self._office.home.folder(self._office.config.folders.outbound)
-            with suppress(OSError):
-                there = {path.stem for path in outbound.iterdir()}
-                lying = tuple(name for name in lying if name in there)
-        return LinkReport(can_send=False, uncollected=lying)
+        # A folder can be looked at now. Of a queue nothing is known, and `unanswered` will ring.
+        lying: set[str] = set()
+        for link in report.links:
+            if link.uncollected and link.kind == "folders":
+                names = set(link.uncollected)
+                with suppress(OSError):
+                    names &= {path.stem for path in Path(link.place).iterdir()}
+                lying |= names
+        return False, lying
 
     def _of_answers(
         self, items: list[PendingItem], uncollected: set[str], now: datetime
@@ -148,16 +154,16 @@ class Alarms:
             trades = [position.trade for position in books.lots.positions(lot.key) if position.free]
         return {end for t in trades if (end := terms.deadline(Window.ALLOCATE, t, t.traded_at))}
 
-    def _of_sends(self, report: LinkReport, now: datetime) -> Iterator[Alarm]:
+    def _of_sends(self, can_send: bool, uncollected: set[str], now: datetime) -> Iterator[Alarm]:
         outbox, limits = self._office.outbox, self._office.config.alarms
-        uncollected, sent = set(report.uncollected), outbox.unanswered(Step.SENT)
+        sent = outbox.unanswered(Step.SENT)
 
         def older(attempt: Attempt, seconds: float) -> bool:
             return (now - datetime.fromisoformat(attempt.since)).total_seconds() >= seconds
 
         waiting = outbox.at(Step.QUEUED) + outbox.at(Step.SENDING)
         # A program that holds the link may hang, as on a share that does not answer.
-        stalled = not report.can_send or any(older(a, limits.uncollected_seconds) for a in waiting)
+        stalled = not can_send or any(older(a, limits.uncollected_seconds) for a in waiting)
         lying = {attempt for attempt in sent if attempt.message_id in uncollected}
         groups = {
             "not_sending": waiting if stalled else [],

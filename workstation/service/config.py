@@ -14,7 +14,8 @@ from workstation.business.terms import PARTY_PATTERN, REPORTED_LIMITS, Setting, 
 from workstation.data import RESOURCES
 from workstation.phrases import Language, phrase
 from workstation.problems import Problem, Refused, Trouble
-from workstation.service import config_faults
+from workstation.service import config_faults, link_settings
+from workstation.service.link_settings import FOLDERS, LinkSettings
 
 Seconds = Annotated[float, Meta(gt=0, le=86_400)]
 # In double quotes, "C:\temp\new" holds a tab and a line break.
@@ -24,6 +25,7 @@ Folder = Annotated[str, Meta(pattern=r"^[^\x00-\x1f]+\Z")]
 class Folders(Setting, frozen=True):
     """Relative paths count from the home."""
 
+    enabled: bool = True
     inbound: Folder = "inbound"
     outbound: Folder = "outbound"
     received: Folder = "received"
@@ -45,7 +47,17 @@ class AlarmLimits(Setting, frozen=True):
 class Config(Terms, frozen=True):
     language: Language = Language.PT
     folders: Folders = Folders()
+    links: tuple[LinkSettings, ...] = ()
     alarms: AlarmLimits = AlarmLimits()
+
+    @property
+    def all_links(self) -> tuple[LinkSettings, ...]:
+        """With the one that `[folders]` describes."""
+        own = self.folders
+        folders = LinkSettings(
+            name=FOLDERS, kind="folders", inbound=own.inbound, outbound=own.outbound, carries=()
+        )
+        return (*self.links, folders) if own.enabled else self.links
 
     @property
     def terms(self) -> Terms:
@@ -64,6 +76,10 @@ def parse_config(text: str, path: Path) -> Config:
     for number, limit in enumerate(config.limits):
         if limit.until and limit.until.tzinfo:  # It would be read as Brasília's all the same.
             raise config_faults.of_value(["limits", number, "until"], Config, text, path)
+    for number, setting, what in link_settings.faults(config.links):
+        raise config_faults.of_rule(["links", number, setting], what, text, path)
+    if not config.all_links:
+        raise config_faults.of_rule(["folders", "enabled"], phrase("links.none_left"), text, path)
     hours = config.alarms
     for name in ("trading_from", "trading_until"):
         if getattr(hours, name).tzinfo:
@@ -116,7 +132,11 @@ def changed(text: str, settings: dict[str, Any]) -> str:
     for name, value in settings.items():
         if value is not None:
             section, _, key = name.rpartition(".")
-            (document.setdefault(section, {}) if section else document)[key] = value
+            table = document.setdefault(section, {}) if section else document
+            if value == []:
+                table.pop(key, None)
+            else:
+                table[key] = value
     return tomlkit.dumps(document)
 
 

@@ -14,8 +14,18 @@ from msgspec import inspect
 from workstation.business.terms import PARTY_PATTERN
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem, Refused
+from workstation.service.link_settings import HOST_PATTERN, NAME_PATTERN, TEXT_PATTERN
 
 Steps = Sequence[str | int]
+
+# What looks like a password is never quoted, since a refusal goes to logs and screens.
+_SECRET = r"(?i)passw|pwd|senha|secret|://|:[^\s/]*@"
+_PATTERNS = {
+    PARTY_PATTERN: "home.expect_party",
+    NAME_PATTERN: "links.expect_name",
+    HOST_PATTERN: "links.expect_host",
+    TEXT_PATTERN: "home.expect_text",
+}
 
 
 def of_syntax(error: tomllib.TOMLDecodeError, text: str, path: Path) -> Refused:
@@ -23,6 +33,8 @@ def of_syntax(error: tomllib.TOMLDecodeError, text: str, path: Path) -> Refused:
     found = re.search(r"at line (\d+)", str(error))
     line = min(int(found[1]), len(lines)) if found else len(lines)
     written = lines[line - 1].strip()
+    if re.search(_SECRET, written):
+        return _refusal(path, line, phrase("links.password_in_file"))
     if re.match("Cannot (overwrite|declare)|Duplicate", str(error)):
         key = "home.set_twice"
     elif "\xa0" in lines[line - 1]:
@@ -37,7 +49,8 @@ def of_setting(error: msgspec.ValidationError, shape: type, text: str, path: Pat
     steps = [name or int(index) for name, index in re.findall(r"\.(\w+)|\[(\d+)\]", place)]
     if found := re.fullmatch(r"Object contains unknown field `(.*)`", cause, re.DOTALL):
         steps.append(found[1])
-        what = _unknown(steps, shape)
+        secret = re.search(_SECRET, found[1])
+        what = phrase("links.password_in_file") if secret else _unknown(steps, shape)
     elif found := re.fullmatch(r"Object missing required field `(.*)`", cause):
         what = phrase("home.setting_missing", setting=_name([*steps, found[1]]))
     elif cause.startswith("Give either"):
@@ -50,13 +63,19 @@ def of_setting(error: msgspec.ValidationError, shape: type, text: str, path: Pat
 
 
 def of_value(steps: Steps, shape: type, text: str, path: Path) -> Refused:
+    value = str(_value_at(steps, text)).replace("\t", "\\t").replace("\n", "\\n")
     what = phrase(
         "home.bad_setting",
         setting=_name(steps),
-        value=str(_value_at(steps, text)).replace("\t", "\\t").replace("\n", "\\n")[:80],
+        value="…" if re.search(_SECRET, value) else value[:80],
         expected=_expected(_type_at(steps, shape)),
     )
     return _refusal(path, _line_of(steps, text), what, _name(steps))
+
+
+def of_rule(steps: Steps, what: Phrase, text: str, path: Path) -> Refused:
+    line = _line_of(steps, text) or _line_of(steps[:-1], text)
+    return _refusal(path, line, what, _name(steps))
 
 
 def _refusal(path: Path, line: int | None, cause: Phrase, setting: str | None = None) -> Refused:
@@ -101,7 +120,7 @@ def _expected(kind: inspect.Type) -> Phrase:
         case inspect.StrType(pattern=None):
             return phrase("home.expect_text")
         case inspect.StrType(pattern=pattern):
-            return phrase("home.expect_party" if pattern == PARTY_PATTERN else "home.expect_folder")
+            return phrase(_PATTERNS.get(pattern or "", "home.expect_folder"))
         case inspect.IntType(le=None):
             return phrase("home.expect_whole")
         case inspect.IntType(le=most):
@@ -122,6 +141,8 @@ def _expected(kind: inspect.Type) -> Phrase:
             return phrase("home.expect_choice", choices=[f'"{each}"' for each in values])
         case inspect.DictType(value_type=value):
             return phrase("home.expect_pairs", value=_expected(value))
+        case inspect.VarTupleType(item_type=inspect.EnumType() | inspect.StrType() as item):
+            return phrase("links.expect_list", item=_expected(item))
         case inspect.VarTupleType():
             return phrase("home.expect_sections")
     return phrase("home.expect_section")

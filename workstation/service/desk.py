@@ -153,7 +153,7 @@ class Desk:
         office, path = self._office, self._office.home.config
         text = changed_config(path, dict(settings))
         with office.journal.reading():
-            office.home.check_folders(parse_config(text, path).folders, office.books.is_training())
+            office.home.check_links(parse_config(text, path), office.books.is_training())
         write_config(path, text)
         office.take_config()
 

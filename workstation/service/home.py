@@ -7,7 +7,8 @@ from typing import Any
 
 from workstation.phrases import phrase
 from workstation.problems import Problem, Refused, Trouble
-from workstation.service.config import Folders, first_config, parse_config
+from workstation.service.config import Config, first_config, parse_config
+from workstation.service.link_settings import TRAINING_QUEUES
 
 
 def default_home() -> Path:
@@ -46,11 +47,18 @@ class Home:
         except RuntimeError:  # It starts with a tilde, and names no user.
             return self.path / setting
 
-    def check_folders(self, folders: Folders, training: bool) -> None:
-        named = (folders.inbound, folders.outbound, folders.received)
+    def check_links(self, config: Config, training: bool) -> None:
+        named = [config.folders.received]
+        for link in config.all_links:
+            if link.kind == "folders":
+                named += link.inbound, link.outbound
+            elif training and not link.is_for_training:
+                raise Refused(phrase("links.training", link=link.name, start=TRAINING_QUEUES))
+            elif not training and TRAINING_QUEUES in link.inbound + link.outbound:
+                raise Refused(phrase("links.not_training", link=link.name, start=TRAINING_QUEUES))
         paths = [self.folder(each).resolve() for each in named]
         # Taking in the home itself would move the journal away as an unreadable message.
-        if len({*paths, self.path.resolve()}) < 4:
+        if len({*paths, self.path.resolve()}) <= len(paths):
             raise Refused(Problem(phrase("home.same_folders"), field="inbound"))
         if training and not all(path.is_relative_to(self.path.resolve()) for path in paths):
             raise Refused(phrase("home.training_folders", home=self.path))
@@ -60,10 +68,10 @@ class Home:
         if self.config.exists():
             raise Refused(phrase("home.exists", home=self.path))
         text = first_config(settings)
-        folders = parse_config(text, self.config).folders
-        self.check_folders(folders, training)
+        config = parse_config(text, self.config)
+        self.check_links(config, training)
         try:
-            for each in (".", folders.inbound, folders.outbound):
+            for each in (".", config.folders.inbound, config.folders.outbound):
                 self.folder(each).mkdir(parents=True, exist_ok=True)
         except OSError as error:
             what = phrase("home.cannot_create", path=error.filename, cause=error.strerror)

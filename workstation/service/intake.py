@@ -58,7 +58,12 @@ def import_file(
 
 
 def take_in(
-    office: Office, name: str, file: IO[bytes], source: str, progress: Progress | None = None
+    office: Office,
+    name: str,
+    file: IO[bytes],
+    source: str,
+    progress: Progress | None = None,
+    link: str | None = None,
 ) -> list[Imported]:
     is_container = archives.is_container(file.read(HEAD_BYTES))
     size = file.seek(0, os.SEEK_END)
@@ -67,19 +72,27 @@ def take_in(
         if progress:
             progress(file.tell(), size)
 
-    found = [_Document(office, m, source, report).take() for m in archives.members(name, file)]
+    def document(member: archives.Member) -> _Document:
+        return _Document(office, member, source, link, report)
+
+    found = [document(member).take() for member in archives.members(name, file)]
     if is_container:
         file.seek(0)
-        kept = _Document(office, archives.Member(name, archives.chunks_of(file)), source, report)
-        kept.keep_as_archive(found)
+        document(archives.Member(name, archives.chunks_of(file))).keep_as_archive(found)
     return found
 
 
 class _Document:
     def __init__(
-        self, office: Office, member: archives.Member, source: str, report: Callable[[], None]
+        self,
+        office: Office,
+        member: archives.Member,
+        source: str,
+        link: str | None,
+        report: Callable[[], None],
     ) -> None:
         self._office = office
+        self._link = link
         self._member = member
         self._source = source
         self._name = member.name.replace("\\", "/").rpartition("/")[2]
@@ -118,6 +131,7 @@ class _Document:
                 closing = events.FileReceived(
                     source=delivered_by if delivered_by == "link" else self._source,
                     name=self._name,
+                    link=self._link,
                     type=described.type,
                     created=described.created,
                     messages=reader.messages,
@@ -135,7 +149,11 @@ class _Document:
         with self._office.journal.writing():
             self._close(
                 events.FileReceived(
-                    source=self._source, name=self._name, messages=messages, new=new
+                    source=self._source,
+                    name=self._name,
+                    link=self._link,
+                    messages=messages,
+                    new=new,
                 )
             )
 
@@ -166,12 +184,12 @@ class _Document:
         self._report()
 
     def _record(self, piece: Piece, span: Span, valid: bool | None, reader: DocumentReader) -> None:
-        office, source, name = self._office, self._source, self._name
+        office, source, name, link = self._office, self._source, self._name, self._link
         digest = digest_of(piece.data)
         is_evidence = source in events.EVIDENCE_SOURCES
         if piece.parsed and is_repeat(office.journal, office.index, digest, source):
             if not (reader.is_file or is_evidence):  # A file's closing record counts its repeats.
-                office.record(events.DeliveryRepeated(source=source, name=name), digest)
+                office.record(events.DeliveryRepeated(source=source, name=name, link=link), digest)
             return
         # An empty or garbled delivery is worth an alarm each time it comes, unlike a log's entry.
         if piece.fault and is_evidence and office.journal.first_with(digest) is not None:
@@ -179,13 +197,15 @@ class _Document:
         office.journal.contents.name(digest, [span])
         if piece.fault:
             fault = Fault.of(piece.placed(piece.fault))
-            office.record(events.UnreadableReceived(source=source, name=name, fault=fault), digest)
+            unreadable = events.UnreadableReceived(source=source, name=name, link=link, fault=fault)
+            office.record(unreadable, digest)
             return
         assert piece.parsed
         named = piece.parsed.message.header.addressee
         event = events.MessageReceived(
             source=source,
             name=name,
+            link=link,
             valid=valid,
             in_file=reader.is_file,
             line=piece.line,

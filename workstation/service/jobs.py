@@ -2,6 +2,7 @@
 
 import asyncio
 import multiprocessing
+from datetime import datetime
 from multiprocessing.connection import Connection
 from pathlib import Path
 
@@ -9,19 +10,32 @@ from workstation.phrases import phrase
 from workstation.problems import DeskError, Trouble
 from workstation.service.desk import Desk
 from workstation.service.intake import Imported, Progress
+from workstation.service.office import Clock, system_clock
 from workstation.transport.protocol import Delivery
 
 _POLL_SECONDS = 0.05
 
 
+class WorkerDied(Trouble):
+    pass
+
+
 async def import_apart(
-    home: Path, source: Path | Delivery, progress: Progress | None = None, *, evidence: bool = False
+    home: Path,
+    source: Path | Delivery,
+    progress: Progress | None = None,
+    *,
+    evidence: bool = False,
+    link: str | None = None,
+    clock: Clock = system_clock,
 ) -> list[Imported]:
     """Cancelling it stops the process. Each batch is kept whole or not at all, and importing the
     file again adds only what is missing."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe(duplex=False)
-    process = context.Process(target=_work, args=(home, source, theirs, evidence), daemon=True)
+    now = None if clock is system_clock else clock()  # A training clock cannot cross over.
+    job = home, source, theirs, evidence, link, now
+    process = context.Process(target=_work, args=job, daemon=True)
     process.start()
     theirs.close()
     try:
@@ -31,7 +45,7 @@ async def import_apart(
             try:
                 word = ours.recv()
             except EOFError as error:
-                raise Trouble(phrase("home.worker_died", name=source.name)) from error
+                raise WorkerDied(phrase("home.worker_died", name=source.name)) from error
             if isinstance(word, DeskError | OSError):
                 raise word
             if isinstance(word, list):
@@ -44,16 +58,23 @@ async def import_apart(
         ours.close()
 
 
-def _work(home: Path, source: Path | Delivery, pipe: Connection, evidence: bool) -> None:
+def _work(
+    home: Path,
+    source: Path | Delivery,
+    pipe: Connection,
+    evidence: bool,
+    link: str | None,
+    now: datetime | None,
+) -> None:
     def report(done: int, size: int) -> None:
         pipe.send((done, size))
 
     try:
-        with Desk(home) as desk:
+        with Desk(home, (lambda: now) if now else system_clock) as desk:
             if isinstance(source, Path):
                 found = desk.inbox.import_file(source, report, evidence=evidence)
             else:
-                found = desk.dispatch.take_in(source, report)
+                found = desk.dispatch.take_in(source, report, link=link)
         pipe.send(found)
     except (DeskError, OSError) as error:
         pipe.send(error)

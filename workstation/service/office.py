@@ -80,7 +80,7 @@ class Office:
         if self._config is None or self._config[0] != text:
             config = parse_config(text, self.home.config)
             with self.journal.reading():
-                self.home.check_folders(config.folders, self.books.is_training())
+                self.home.check_links(config, self.books.is_training())
                 changed = self.books.recorded_terms() != config.terms
             if changed:
                 self.record(events.TermsChanged(terms=config.terms))

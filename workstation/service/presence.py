@@ -1,29 +1,49 @@
 """Which process, if any, is sending for a home. Only one may at a time."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 import msgspec
 from filelock import FileLock, Timeout
 
+from workstation.business.events import Fault
+
 # Long enough to outlast another process that is only looking whether the lock is held.
 _CLAIM_SECONDS = 0.25
 
 
-@dataclass(frozen=True)
-class LinkReport:
-    """What the last pass found, left for the other processes."""
-
+class LinkState(msgspec.Struct, frozen=True, kw_only=True):
+    name: str
+    kind: str
+    place: str
+    up: bool | None = None
+    """None until its first pass has ended."""
+    since: datetime | None = None
+    reason: str | None = None
+    """The transport's `Reason` for the first trouble, if that is the transport's."""
+    troubles: tuple[Fault, ...] = ()
     can_send: bool = True
+    backlog: int = 0
+    """Arrivals that wait for the journal."""
+    last_arrival: datetime | None = None
     uncollected: tuple[str, ...] = ()
-    """Our messages that still lay in the outbound folder."""
+    """Our messages that the gateway has not taken yet."""
+
+
+class LinkReport(msgspec.Struct, frozen=True):
+    """What the holder last found, left for the other processes."""
+
+    links: tuple[LinkState, ...] = ()
+    troubles: tuple[Fault, ...] = ()
+    """Those of no one link, such as a wrong setting."""
 
 
 class Presence:
     def __init__(self, home: Path) -> None:
         self._lock = FileLock(home / "link.lock", thread_local=False)
         self._report = home / "link.json"
+        self._published: LinkReport | None = None
 
     def claim(self) -> bool:
         """Becomes the sender, unless another is. The system lets go if this process dies."""
@@ -33,6 +53,7 @@ class Presence:
         return self._lock.is_locked
 
     def let_go(self) -> None:
+        self._published = None
         self._lock.release(force=True)
 
     def is_claimed(self) -> bool:
@@ -51,8 +72,9 @@ class Presence:
             return LinkReport()
 
     def publish(self, report: LinkReport) -> None:
-        if report != self.report():
+        if report != self._published:
             temporary = self._report.with_suffix(".new")
             with suppress(OSError):  # Only advice to others; the next pass tries again.
                 temporary.write_bytes(msgspec.json.encode(report))
                 temporary.replace(self._report)
+                self._published = report

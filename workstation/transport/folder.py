@@ -6,14 +6,14 @@ import os
 import shutil
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 from typing import IO, TypeVar
 
-from workstation.transport.protocol import Delivery, Fate, Parcel, TransportError
+from workstation.transport.protocol import Checked, Delivery, Fate, Parcel, TransportError
 
 T = TypeVar("T")
 
@@ -65,17 +65,39 @@ class FolderTransport:
         self._patience = patience
         self._unfinished_since: dict[InboundFile, float] = {}
         self._whole: set[InboundFile] = set()
+        self._offered: set[InboundFile] = set()
 
     @property
     def place(self) -> str:
         return str(self._outbound)
 
     async def receive(self) -> list[InboundFile]:
-        return await _off_loop(self._inbound, self._receive)
+        files = await _off_loop(self._inbound, self._receive)
+        self._offered = set(files)
+        return files
 
-    async def acknowledge(self, delivery: Delivery, *, whole: bool = True) -> None:
-        assert isinstance(delivery, InboundFile)
-        await _off_loop(delivery.path, lambda: self._put_away(delivery, whole))
+    async def wait(self, seconds: float) -> bool:
+        await asyncio.sleep(seconds)
+        return False
+
+    async def backlog(self) -> int:
+        """As of the last `receive`, which offers all that there is."""
+        return len(self._offered)
+
+    async def acknowledge(self, *deliveries: Delivery, whole: bool = True) -> None:
+        def put_away() -> list[TransportError]:
+            failures = []
+            for file in deliveries:
+                assert isinstance(file, InboundFile)
+                try:
+                    self._put_away(file, whole)
+                    self._offered.discard(file)
+                except OSError as error:  # The others would be taken in again at every pass.
+                    failures.append(TransportError(str(file.path), error.strerror or str(error)))
+            return failures
+
+        if failures := await asyncio.to_thread(put_away):
+            raise failures[0]
 
     async def prepare(self, parcel: Parcel) -> None:
         await _off_loop(self._outbound, lambda: self._write_temporary(parcel))
@@ -91,9 +113,22 @@ class FolderTransport:
         names = await _off_loop(self._outbound, self._outbound_names)
         return Fate.STAYED if self._temporary(name).name in names else Fate.LEFT
 
-    async def uncollected(self) -> set[str]:
+    async def uncollected(self, released: Sequence[str]) -> list[str]:
         names = await _off_loop(self._outbound, self._outbound_names)
-        return {name.removesuffix(".xml") for name in names if name.endswith(".xml")}
+        return sorted(name.removesuffix(".xml") for name in names if name.endswith(".xml"))
+
+    async def check(self) -> Checked:
+        def files_in(folder: Path) -> int:
+            with tempfile.NamedTemporaryFile(dir=folder, prefix=".", suffix=".tmp"):
+                return len(_files_in(folder))
+
+        return Checked(
+            await _off_loop(self._inbound, lambda: files_in(self._inbound)),
+            await _off_loop(self._outbound, lambda: files_in(self._outbound)),
+        )
+
+    async def close(self) -> None:
+        """Nothing stays open between calls."""
 
     def _receive(self) -> list[InboundFile]:
         self._recall_grown_files()
