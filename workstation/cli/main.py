@@ -20,6 +20,7 @@ from workstation.cli import (
     repairs,
     sends,
     stuck,
+    unattended,
 )
 from workstation.cli.context import given_home
 from workstation.cli.context import home as chosen_home
@@ -161,6 +162,7 @@ for module in (
 ):
     for command in module.COMMANDS:
         b3ws.add_command(_fitted(command))
+b3ws.add_command(unattended.run)
 
 
 def main() -> None:

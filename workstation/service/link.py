@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import zip_longest
 from typing import Any, TypeVar
 
 from msgspec.structs import replace
@@ -17,10 +18,11 @@ from workstation.phrases import Phrase, phrase
 from workstation.problems import DeskError, Problem
 from workstation.service.desk import Desk
 from workstation.service.desk_thread import DeskThread
-from workstation.service.intake import Imported
+from workstation.service.intake import Imported, ReadyBatch
 from workstation.service.jobs import WorkerDied, import_apart
 from workstation.service.office import storable
 from workstation.service.presence import LinkState
+from workstation.service.read_ahead import ReadAhead
 from workstation.service.transports import in_words
 from workstation.transport.broker import QueueMessage
 from workstation.transport.protocol import Delivery, Fate, Parcel, Transport, TransportError
@@ -36,6 +38,7 @@ _ARCHIVES = (".gz", ".zip")
 _ARRIVALS_A_COMMIT = 100
 # A long queue yields to arrivals this often, since one of them may overtake what is queued.
 _SENDS_BETWEEN_LOOKS = 100
+_WORTH_A_PROCESS = 500
 _TRIES_OF_A_POISON = 3
 _NEXT_OF_A_BACKLOG_SECONDS = 0.5
 
@@ -52,6 +55,9 @@ class Pass:
     importing: tuple[str, ...] = ()
     """Large files that another process is still taking in."""
     links: tuple[LinkState, ...] = ()
+    link: str | None = None
+    """Whose arrivals and sends these are, if one link's."""
+    sent_ids: list[str] = field(default_factory=list)
 
 
 class Link:
@@ -70,6 +76,7 @@ class Link:
         self._desk = desk
         self._transport = transport
         self._apart = apart
+        self._ahead = ReadAhead(desk.home)
         self._bulk: dict[Delivery, asyncio.Task[list[Imported]]] = {}
         self._tried: Counter[Delivery] = Counter()
         self._lying = list(state.uncollected)
@@ -113,6 +120,7 @@ class Link:
             task.cancel()
         await asyncio.gather(*self._bulk.values(), return_exceptions=True)
         self._bulk.clear()
+        self._ahead.stop()
         await self._transport.close()
 
     async def take_in(self, done: Pass) -> None:
@@ -185,11 +193,7 @@ class Link:
         self._tried = Counter(
             {each: self._tried[each] for each in deliveries if each in self._tried}
         )
-        taken = 0
-        for start in range(0, len(small), _ARRIVALS_A_COMMIT):
-            if start:
-                self._tell(done)
-            taken += await self._take_batch(small[start : start + _ARRIVALS_A_COMMIT], done)
+        taken = await self._take_small(small, done)
         if not self._apart:
             for delivery in large:
                 taken += await self._take_alone(delivery, self._taking(delivery), done)
@@ -200,9 +204,29 @@ class Link:
             self._bulk[delivery] = asyncio.create_task(importing)
         return taken
 
-    async def _take_batch(self, batch: list[Delivery], done: Pass) -> int:
+    async def _take_small(self, small: list[Delivery], done: Pass) -> int:
+        size, taken = _ARRIVALS_A_COMMIT, 0
+        batches = [small[start : start + size] for start in range(0, len(small), size)]
+        if len(batches) < 2:
+            return await self._take_batch(small, None, done) if small else 0
+        if max(len(small), self.state.backlog) >= _WORTH_A_PROCESS:
+            self._ahead.start()
+        reading = asyncio.ensure_future(self._ahead.read(batches[0]))
         try:
-            found = await self._desk.call(partial(_take_in, self.state.name, batch))
+            for batch, following in zip_longest(batches, batches[1:]):
+                ready = await reading
+                if following:
+                    reading = asyncio.ensure_future(self._ahead.read(following))
+                taken += await self._take_batch(batch, ready, done)
+                self._tell(done)
+        finally:
+            reading.cancel()
+        return taken
+
+    async def _take_batch(self, batch: list[Delivery], ready: ReadyBatch | None, done: Pass) -> int:
+        name = self.state.name
+        try:
+            found = await self._desk.call(lambda d: d.dispatch.take_in_together(batch, name, ready))
         except Exception:  # Nothing of it was kept. One by one, the fault shows whose it is.
             await self._desk.call(lambda desk: desk.dispatch.prove_writable())
             return sum([await self._take_alone(each, self._taking(each), done) for each in batch])
@@ -275,6 +299,7 @@ class Link:
                 await self._transport.prepare(parcel)
                 sent = await to_its_end(self._send_one(parcel))
                 done.sent += sent
+                done.sent_ids += [parcel.name] * sent
                 self.stirred = time.monotonic()
             if len(queued) < _SENDS_BETWEEN_LOOKS:
                 return
@@ -351,7 +376,3 @@ def _queued(link: str, after: int, desk: Desk) -> list[Attempt]:
 
 def _parcel(attempt: Attempt, desk: Desk) -> Parcel:
     return desk.dispatch.parcel(attempt)
-
-
-def _take_in(link: str, batch: list[Delivery], desk: Desk) -> list[list[Imported]]:
-    return desk.dispatch.take_in_together(batch, link)

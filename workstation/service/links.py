@@ -5,6 +5,7 @@ import logging
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from msgspec.structs import replace
 
@@ -64,9 +65,9 @@ class Links:
         `tell` hears of each arrival and send once, and each time of the state of every link.
         """
 
-        def told(done: Pass) -> None:
-            news = Pass(done.elsewhere, done.received, done.sent)
-            done.received, done.sent = [], 0
+        def told(done: Pass, link: str | None = None) -> None:
+            news = Pass(done.elsewhere, done.received, done.sent, link=link, sent_ids=done.sent_ids)
+            done.received, done.sent, done.sent_ids = [], 0, []
             try:
                 tell(self._with_states(news))
             except Exception:
@@ -79,7 +80,7 @@ class Links:
                         held = await self._hold()
                         for each in self._open.values():
                             if each.running is None or each.running.done():
-                                each.link.on_progress = told
+                                each.link.on_progress = partial(told, link=each.link.state.name)
                                 running = each.link.run(lambda: self._pause)
                                 each.running = asyncio.create_task(running)
                         if held:
