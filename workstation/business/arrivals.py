@@ -1,25 +1,23 @@
 """Lists what arrived, and passes on the facts of what is live work and not mere evidence."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from decimal import Decimal
 
 from workstation.business import events
 from workstation.business.books import Books
-from workstation.business.events import Fault, to_json
+from workstation.business.events import to_json
 from workstation.business.facts import AnyFact, Heard
 from workstation.business.mentions import Mentions
 from workstation.business.readers import READERS, facts_in
+from workstation.business.reading import Reading, listing_of, read, words_of
 from workstation.business.rows import Flag, FlagKind
 from workstation.business.settling import Settler
 from workstation.journal.database import Database
 from workstation.journal.journal import Journal
 from workstation.journal.records import Record, time_text
 from workstation.journal.search import Direction, Listing, MessageIndex, Standing
-from workstation.journal.words import VAGUE_TAGS, Tagged
 from workstation.phrases import phrase
 from workstation.problems import Refused
-from workstation.wire.fields import tagged_values
 from workstation.wire.message import B3, PUBLIC
 from workstation.wire.reader import Parsed, Scope, parse
 
@@ -65,10 +63,10 @@ class Arrivals:
         self._books = books
         self._settler = settler
 
-    def take(self, record: Record, event: events.Arrival, parsed: Parsed | None) -> None:
+    def take(self, record: Record, event: events.Arrival, reading: Reading | None) -> None:
         match event:
             case events.MessageReceived():
-                self._take_message(record, event, parsed or parse_record(self._journal, record))
+                self._take_message(record, event, reading or self._read(record, event))
             case events.DeliveryRepeated():
                 self._index.note_repeat(self._repeated(record.digest or b""))
             case events.UnreadableReceived():
@@ -94,47 +92,52 @@ class Arrivals:
         for _, copy in copies(self._journal, self._index, record.digest or b""):
             if copy.standing == Standing.LIVE:
                 raise Refused(phrase("opening.already_live", seq=str(copy.seq)))
-        facts = _facts(record, event, parse_record(self._journal, record))
+        message = parse_record(self._journal, record).message
+        time = message.header.created or record.instant
+        facts = facts_in(message, Heard(seq=record.seq, time=time, in_file=event.in_file))
         self._index.make_live(record.seq, None)
         self._books.acknowledge(FlagKind.MISADDRESSED, record.seq)
         self._settler.add(facts, record.time)
 
     def list_ours(self, record: Record, legs: Sequence[AnyFact], parsed: Parsed | None) -> None:
         parsed = parsed or parse_record(self._journal, record)
-        listing = _listing(record, parsed, legs)._replace(direction=Direction.OUT, valid=True)
-        self._index.add(listing, _words(parsed))
+        listing = listing_of(parsed, legs)._replace(
+            seq=record.seq, time=record.time, direction=Direction.OUT, valid=True
+        )
+        self._index.add(listing, words_of(parsed))
+
+    def _read(self, record: Record, event: events.MessageReceived) -> Reading:
+        return read(parse_record(self._journal, record), event.in_file)
 
     def _repeated(self, digest: bytes) -> int | None:
         found = [listing for _, listing in copies(self._journal, self._index, digest)]
         live = [each for each in found if each.standing == Standing.LIVE]
         return (live or found[-1:])[0].seq if found else self._journal.first_with(digest)
 
-    def _take_message(self, record: Record, event: events.MessageReceived, parsed: Parsed) -> None:
-        header, terms = parsed.message.header, self._books.terms()
+    def _take_message(
+        self, record: Record, event: events.MessageReceived, reading: Reading
+    ) -> None:
+        header, terms = reading.listing, self._books.terms()
         addressee = header.addressee or event.addressee
         for_us = addressee == PUBLIC or terms.is_ours(addressee)
         live = for_us and not _is_evidence(event)
         outbound = not for_us and (addressee == B3 or terms.is_ours(header.sender))
-        facts: list[AnyFact] = []
-        fault = None
-        try:
-            facts = _facts(record, event, parsed)
-        except Refused as refusal:
-            fault = to_json(Fault.of(refusal.problems[0]))
-        listing = _listing(record, parsed, facts)._replace(
+        facts = reading.facts_at(record)
+        listing = header._replace(
+            seq=record.seq,
+            time=record.time,
             standing=Standing.LIVE if live else Standing.EVIDENCE,
             direction=Direction.OUT if outbound else Direction.IN,
             addressee=addressee,
             valid=event.valid,
-            fault=fault,
         )
-        self._index.add(listing, _words(parsed))
-        self._mentions.note_message(record.seq, parsed, facts if live else [])
-        if live and fault:
+        self._index.add_with_terms(listing, reading.terms)
+        self._mentions.note_message(record.seq, reading.names, facts if live else [])
+        if live and listing.fault:
             self._books.flag(Flag(kind=FlagKind.UNUSABLE, seq=record.seq, subject=event.name))
         elif live:
             self._settler.add(facts, record.time)
-        elif event.source == "link" and not outbound and parsed.message.family in READERS:
+        elif event.source == "link" and not outbound and reading.family in READERS:
             # Most likely a party missing from the settings, while silence decides.
             flag = Flag(kind=FlagKind.MISADDRESSED, seq=record.seq, subject=addressee or "?")
             self._books.flag(flag)
@@ -148,37 +151,3 @@ class Arrivals:
         self._index.add(listing, "")
         if event.fault and not _is_evidence(event):
             self._books.flag(Flag(kind=FlagKind.INCOMPLETE, seq=record.seq, subject=event.name))
-
-
-def _facts(record: Record, event: events.MessageReceived, parsed: Parsed) -> list[AnyFact]:
-    time = parsed.message.header.created or record.instant
-    return facts_in(parsed.message, Heard(seq=record.seq, time=time, in_file=event.in_file))
-
-
-def _listing(record: Record, parsed: Parsed, facts: Sequence[AnyFact]) -> Listing:
-    header = parsed.message.header
-    quantities = [q for fact in facts if (q := getattr(fact, "quantity", None)) is not None]
-    return Listing(
-        seq=record.seq,
-        standing=Standing.LIVE,
-        direction=Direction.IN,
-        type=parsed.message.type,
-        time=record.time,
-        created=time_text(header.created) if header.created else None,
-        message_id=header.id,
-        sender=header.sender,
-        addressee=header.addressee,
-        allocation_id=parsed.first("AllcnId"),
-        ticker=parsed.first("TckrSymb"),
-        quantity=f"{sum(quantities, Decimal(0)):f}" if quantities else None,
-        status=parsed.first("StsCd"),
-    )
-
-
-def _words(parsed: Parsed) -> Iterator[Tagged]:
-    header = parsed.message.header
-    yield from tagged_values(parsed, VAGUE_TAGS)
-    yield header.id or "", "BizMsgIdr", ""
-    if header.related:
-        yield header.related.id or "", "BizMsgIdr", ""
-        yield header.related.id or "", "Rltd", ""

@@ -8,6 +8,7 @@ from workstation.business.books import Books
 from workstation.business.events import Event
 from workstation.business.facts import Adoption, AnyFact, Leg, TypedAccount
 from workstation.business.lots import book as lot_book
+from workstation.business.reading import Reading
 from workstation.business.settling import Settler
 from workstation.journal import outbox, projections, search
 from workstation.journal.database import Database
@@ -54,7 +55,7 @@ class Fold:
             except Refused:
                 projections.advance(self._db, record.seq)  # It stands in the log, without effect.
 
-    def apply(self, record: Record, event: Event, parsed: Parsed | None = None) -> None:
+    def apply(self, record: Record, event: Event, parsed: Parsed | Reading | None = None) -> None:
         """Raises `Refused` for a decision that does not hold. `parsed` saves reading it again."""
         match event:
             case events.HomeCreated():
@@ -62,6 +63,7 @@ class Fold:
             case events.TermsChanged():
                 self._change_terms(event, record)
             case events.Arrival():
+                assert not isinstance(parsed, Parsed)
                 self._arrivals.take(record, event, parsed)
                 is_repeat = isinstance(event, events.DeliveryRepeated)
                 first = self._journal.first_with(record.digest or b"") if is_repeat else None
@@ -69,6 +71,7 @@ class Fold:
             case events.EvidencePromoted():
                 self._arrivals.promote(self._journal.record_by_id(bytes.fromhex(event.record)))
             case events.MessageQueued():
+                assert not isinstance(parsed, Reading)
                 self._queue(event, record, parsed)
             case events.SendEvent():
                 self._step(event, record)

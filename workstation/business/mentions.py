@@ -5,8 +5,7 @@ from collections.abc import Iterable, Sequence
 from workstation.business import events
 from workstation.business.facts import AnyFact, Capture
 from workstation.journal.database import Database
-from workstation.wire.names import names_in
-from workstation.wire.reader import Parsed
+from workstation.wire.names import Names
 
 TABLES = (
     """CREATE TABLE mentions (kind TEXT, name TEXT, seq INTEGER,
@@ -22,10 +21,9 @@ class Mentions:
     def __init__(self, db: Database) -> None:
         self._db = db
 
-    def note_message(self, seq: int, parsed: Parsed, filed: Sequence[AnyFact]) -> None:
+    def note_message(self, seq: int, names: Names, filed: Sequence[AnyFact]) -> None:
         if filed and all(isinstance(fact, Capture) for fact in filed):
             return  # Most of a day's messages, and their positions already lead to them.
-        names = names_in(parsed)
         self._add(ID, (*names.allocations, *names.references), seq)
         self._add(TRADE, names.trades, seq)
 

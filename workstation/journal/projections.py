@@ -25,7 +25,8 @@ def folded(db: Database) -> tuple[int, int]:
 
 
 def advance(db: Database, seq: int) -> None:
-    db.execute("UPDATE folded SET seq = ?", (seq,))
+    # An update that might touch several rows takes a savepoint, which makes FTS5 flush its terms.
+    db.execute("UPDATE folded SET seq = ? WHERE rowid = 1", (seq,))
 
 
 def differing_tables(live: Database, fresh: Database) -> list[str]:

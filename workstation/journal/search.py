@@ -83,8 +83,12 @@ class MessageIndex:
         self._db = db
 
     def add(self, listing: Listing, values: str | Iterable[Tagged]) -> None:
+        self.add_with_terms(
+            listing, terms([(values, "", "")] if isinstance(values, str) else values)
+        )
+
+    def add_with_terms(self, listing: Listing, words: str) -> None:
         self._db.execute(f"INSERT INTO messages VALUES (?{', ?' * (len(listing) - 1)})", listing)
-        words = terms([(values, "", "")] if isinstance(values, str) else values)
         self._db.execute("INSERT INTO words (rowid, text) VALUES (?, ?)", (listing.seq, words))
         for minute in {listing.time[:_MINUTE], (listing.created or listing.time)[:_MINUTE]}:
             self._db.execute(

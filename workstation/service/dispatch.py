@@ -9,7 +9,14 @@ from workstation.journal.outbox import Attempt, Step
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem, Refused
 from workstation.service.config import Config
-from workstation.service.intake import Imported, Progress, take_in
+from workstation.service.intake import (
+    Imported,
+    Progress,
+    ReadyBatch,
+    make_ready,
+    take_in,
+    take_ready,
+)
 from workstation.service.link_settings import FOLDERS, Family, route
 from workstation.service.office import Office, storable
 from workstation.transport.protocol import Delivery, Fate, Parcel
@@ -43,9 +50,10 @@ class Dispatch:
         with delivery.open() as file:
             return take_in(self._office, storable(delivery.name), file, "link", progress, link)
 
-    def take_in_together(self, batch: Sequence[Delivery], link: str) -> list[list[Imported]]:
-        with self._office.journal.writing():
-            return [self.take_in(delivery, link=link) for delivery in batch]
+    def take_in_together(
+        self, batch: Sequence[Delivery], link: str, ready: ReadyBatch | None = None
+    ) -> list[list[Imported]]:
+        return take_ready(self._office, batch, ready or make_ready(batch, self._office.pack), link)
 
     def set_aside(self, delivery: Delivery, why: Phrase, link: str) -> list[Imported]:
         """Keeps the bytes of a delivery that breaks the program, as unreadable."""

@@ -1,21 +1,24 @@
 """Journals whatever arrives, exactly as it came, in short commits."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from workstation.business import events
 from workstation.business.arrivals import is_repeat
 from workstation.business.events import Fault
-from workstation.journal.contents import Span, digest_of, pack
+from workstation.business.reading import Reading, read
+from workstation.journal.contents import Packed, Span, digest_of, pack
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem
-from workstation.service.office import Office
+from workstation.service.office import Office, storable
+from workstation.transport.protocol import Delivery
 from workstation.wire import archives
-from workstation.wire.documents import DocumentReader, Piece
+from workstation.wire.documents import DocumentReader, Piece, plain_message
+from workstation.wire.pack import SchemaPack
 from workstation.wire.sniff import HEAD_BYTES
 from workstation.wire.validation import is_valid
 
@@ -82,6 +85,73 @@ def take_in(
     return found
 
 
+class Ready(NamedTuple):
+    """A delivery that is one plain message, with all done that needs no journal."""
+
+    start: int
+    length: int
+    digest: bytes
+    valid: bool | None
+    reading: Reading
+
+
+class ReadyBatch(NamedTuple):
+    block: Packed
+    """The bytes of the ready ones. Together they compress to a fraction of what each would."""
+    deliveries: list[Ready | None]
+    """None for one that has to go the long way, through `take_in`."""
+
+
+def make_ready(batch: Sequence[Delivery], schemas: SchemaPack) -> ReadyBatch:
+    contents = []
+    for delivery in batch:
+        with delivery.open() as file:
+            contents.append(file.read())
+    # Step by step over the whole batch, which is kinder to the processor's caches.
+    messages = [plain_message(data) for data in contents]
+    verdicts = [is_valid(each, schemas) if each else None for each in messages]
+    block, found = bytearray(), list[Ready | None]()
+    for data, parsed, valid in zip(contents, messages, verdicts, strict=True):
+        if parsed:
+            found.append(Ready(len(block), len(data), digest_of(data), valid, read(parsed, False)))
+            block += data
+        else:
+            found.append(None)
+    return ReadyBatch(pack(bytes(block)), found)
+
+
+def take_ready(
+    office: Office, batch: Sequence[Delivery], ready: ReadyBatch, link: str
+) -> list[list[Imported]]:
+    """The same records as `take_in` would make of each, in one commit."""
+    journal, found, block = office.journal, [], None
+    with office.recording() as record:
+        for delivery, each in zip(batch, ready.deliveries, strict=True):
+            name = storable(delivery.name)
+            if each is None:
+                with delivery.open() as file:
+                    found.append(take_in(office, name, file, "link", link=link))
+                continue
+            short = _last_part(name)
+            new = not is_repeat(journal, office.index, each.digest, "link")
+            if new:
+                block = block or journal.contents.add_block(ready.block).block
+                journal.contents.name(each.digest, [Span(block, each.start, each.length)])
+                event = events.MessageReceived(
+                    source="link", name=short, link=link, valid=each.valid
+                )
+                record(event, each.digest, each.reading)
+            else:
+                repeat = events.DeliveryRepeated(source="link", name=short, link=link)
+                record(repeat, each.digest, None)
+            found.append([Imported(name, 1, int(new), int(each.valid is False))])
+    return found
+
+
+def _last_part(name: str) -> str:
+    return name.replace("\\", "/").rpartition("/")[2]
+
+
 class _Document:
     def __init__(
         self,
@@ -95,7 +165,7 @@ class _Document:
         self._link = link
         self._member = member
         self._source = source
-        self._name = member.name.replace("\\", "/").rpartition("/")[2]
+        self._name = _last_part(member.name)
         self._report = report
         self._hash = sha256()
         self._spans: list[Span] = []
@@ -103,8 +173,9 @@ class _Document:
         self._invalid = 0
 
     def take(self) -> Imported:
-        member, reader = self._member, DocumentReader(self._member.chunks)
-        delivered_by = self._source
+        member, delivered_by = self._member, self._source
+        # On a link, text around a message is damage.
+        reader = DocumentReader(member.chunks, within_text=delivered_by != "link")
         if reader.is_log:
             self._source = events.LOG
         batch: list[Piece] = []
@@ -214,5 +285,5 @@ class _Document:
             prefixes=dict(piece.scope.prefixes) if piece.scope else {},
             repairs=tuple(Fault.of(Problem(each)) for each in piece.repairs),
         )
-        office.record(event, digest, piece.parsed)
+        office.record(event, digest, read(piece.parsed, reader.is_file))
         self._new += 1

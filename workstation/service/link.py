@@ -84,6 +84,8 @@ class Link:
         self._can_send = self._can_receive = True
         self._journal_takes = False
         self._wake = asyncio.Event()
+        # A second pass would take the first one's send for an interrupted one, and repeat it.
+        self._one_at_a_time = asyncio.Lock()
 
     @property
     def importing(self) -> tuple[str, ...]:
@@ -125,14 +127,16 @@ class Link:
 
     async def take_in(self, done: Pass) -> None:
         """The first half of a pass. Its failure must not keep an answer from its deadline."""
-        self._reasons = []
-        self._can_receive = await self._guarded(self._receive(done), done)
+        async with self._one_at_a_time:
+            self._reasons = []
+            self._can_receive = await self._guarded(self._receive(done), done)
 
     async def send(self, done: Pass) -> None:
         """The second half: what is queued and has not been overtaken."""
-        self._can_send = await self._guarded(self._send_all(done), done)
-        await self._guarded(self._look_at_outbound(), done)
-        self._note(done)
+        async with self._one_at_a_time:
+            self._can_send = await self._guarded(self._send_all(done), done)
+            await self._guarded(self._look_at_outbound(), done)
+            self._note(done)
 
     def _note(self, done: Pass) -> None:
         self.troubles, self.stirred = list(done.troubles), time.monotonic()

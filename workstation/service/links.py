@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -17,7 +17,7 @@ from workstation.service.desk_thread import DeskThread
 from workstation.service.link import Link, Pass, to_its_end
 from workstation.service.link_settings import FOLDERS, LinkSettings
 from workstation.service.office import storable
-from workstation.service.presence import LinkReport, LinkState, Presence
+from workstation.service.presence import BEAT_SECONDS, LinkReport, LinkState, Presence
 from workstation.service.transports import transport_for
 from workstation.transport.protocol import Transport
 
@@ -40,11 +40,20 @@ class _Open:
 
 
 class Links:
-    """A `transport` stands in for that of the folders. `apart` is as for `Link`."""
+    """A `transport` stands in for that of the folders. `apart` is as for `Link`.
+
+    `passwords`, by link, are for this process alone and come before any other.
+    """
 
     def __init__(
-        self, desk: DeskThread, transport: Transport | None = None, *, apart: bool = False
+        self,
+        desk: DeskThread,
+        transport: Transport | None = None,
+        *,
+        apart: bool = False,
+        passwords: Mapping[str, str] | None = None,
     ) -> None:
+        self._passwords = passwords or {}
         self._desk = desk
         self._given = transport
         self._apart = apart
@@ -89,13 +98,12 @@ class Links:
                     log.exception("Keeping the links failed")
                     held, self._troubles = True, [phrase("home.bug", cause=repr(error))]
                 told(Pass(elsewhere=not held))
-                await asyncio.sleep(self._pause)
+                await asyncio.sleep(min(self._pause, BEAT_SECONDS))
         finally:
             await to_its_end(self.close())
 
     async def run_once(self) -> Pass:
         """Takes in what every link holds, then sends what is queued and has not been overtaken."""
-        # A second pass would take the first one's send for an interrupted one, and repeat it.
         async with self._one_at_a_time:
             if not await self._hold():
                 return self._with_states(Pass(elsewhere=True))
@@ -146,7 +154,8 @@ class Links:
 
     def _link(self, settings: LinkSettings, folders: Folders) -> Link:
         given = self._given if settings.name == FOLDERS else None
-        transport = given or transport_for(settings, self._desk.home, folders)
+        password = self._passwords.get(settings.name)
+        transport = given or transport_for(settings, self._desk.home, folders, password)
         state = LinkState(name=settings.name, kind=settings.kind, place=storable(transport.place))
         for last in self._presence.report().links:
             if (last.name, last.place) == (state.name, state.place):
@@ -155,7 +164,9 @@ class Links:
 
     def _with_states(self, done: Pass) -> Pass:
         if done.elsewhere:
-            done.links = self._presence.report().links
+            report = self._presence.as_seen()
+            faults = [*report.troubles, *(each for link in report.links for each in link.troubles)]
+            done.links, done.troubles = report.links, [f.what for f in dict.fromkeys(faults)]
             return done
         links = [each.link for each in self._open.values()]
         troubles = [*self._troubles, *(t for link in links for t in _troubles_of(link))]

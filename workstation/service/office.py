@@ -10,6 +10,7 @@ from workstation.business import events, fold
 from workstation.business.books import Books
 from workstation.business.message_rules import rule_problems
 from workstation.business.outgoing import Draft, Drafting
+from workstation.business.reading import Reading
 from workstation.journal import projections
 from workstation.journal.journal import Journal
 from workstation.journal.outbox import Outbox
@@ -27,6 +28,7 @@ from workstation.wire.reader import Parsed, parse
 from workstation.wire.writer import write
 
 Clock = Callable[[], datetime]
+Recorder = Callable[[events.Event, bytes | None, Parsed | Reading | None], Record]
 
 
 def system_clock() -> datetime:
@@ -88,14 +90,28 @@ class Office:
         return self._config[1]
 
     def record(
-        self, event: events.Event, digest: bytes | None = None, parsed: Parsed | None = None
+        self,
+        event: events.Event,
+        digest: bytes | None = None,
+        parsed: Parsed | Reading | None = None,
     ) -> Record:
         """Appends and folds in one commit. A refusal leaves no trace."""
-        kind, stamp = events.KIND_OF[type(event)], Stamp(*self._who, self.clock())
+        with self.recording() as record:
+            return record(event, digest, parsed)
+
+    @contextmanager
+    def recording(self) -> Iterator[Recorder]:
+        """Gives `record` for many records in one commit."""
         with self.journal.writing():
             self._refuse_if_cut_short()
-            record = self.journal.append(kind, events.VERSION, events.to_json(event), stamp, digest)
-            self.fold.apply(record, event, parsed)
+            yield self._append_and_fold
+
+    def _append_and_fold(
+        self, event: events.Event, digest: bytes | None, parsed: Parsed | Reading | None
+    ) -> Record:
+        kind, stamp = events.KIND_OF[type(event)], Stamp(*self._who, self.clock())
+        record = self.journal.append(kind, events.VERSION, events.to_json(event), stamp, digest)
+        self.fold.apply(record, event, parsed)
         return record
 
     @contextmanager

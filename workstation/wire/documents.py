@@ -1,24 +1,30 @@
-"""Streams online messages, a report file or a FIX log, as pieces of bytes."""
+"""Streams online messages, a report file or a log, as pieces of bytes."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem, Refused
-from workstation.wire.encoding import encoding_repairs
+from workstation.wire.encoding import encoding_repairs, without_declaration
 from workstation.wire.fix_log import split_log
 from workstation.wire.fragments import UNDECLARED
 from workstation.wire.frame import Frame
 from workstation.wire.limits import MESSAGE_BYTES
-from workstation.wire.reader import Parsed, Scope, parse
+from workstation.wire.reader import Parsed, Scope, parse, parse_plain
 from workstation.wire.runs import split_run
 from workstation.wire.sniff import HEAD_BYTES, sniff
 from workstation.wire.splitter import Cut, split
+from workstation.wire.text_log import holds_messages, split_text
 from workstation.wire.window import Window
 
 _REPAIRS_LISTED = 50
 _RUN_TAGS = ("PayloadBVMF", "AppHdr", "Document")
+_PLAIN_OPENING = re.compile(
+    rb"""(?:<\?xml version=["']1\.0["'](?i: encoding=["']utf-8["'])?(?: standalone=["']\w+["'])?"""
+    rb""" ?\?>)?\s*<PayloadBVMF[^<>]*>\s*<(?:\w+:)?AppHdr[\s>]"""
+)
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,8 @@ class Piece:
 class DocumentReader:
     """`pieces()`, joined, are the document. `fault` and `repairs` are final after the last."""
 
-    def __init__(self, chunks: Iterator[bytes]) -> None:
+    def __init__(self, chunks: Iterator[bytes], *, within_text: bool = True) -> None:
+        """Without `within_text`, XML that stands after other text is unreadable."""
         head = b""
         for chunk in chunks:
             head += chunk
@@ -50,7 +57,8 @@ class DocumentReader:
         self._chunks = chain([head], chunks)
         self._opening = sniff(head)
         self.is_file = self._opening.is_file
-        self.is_log = self._opening.is_log
+        is_text = within_text and not self._opening.could_be_xml
+        self.is_log = self._opening.is_log or (is_text and holds_messages(head))
         self.frame = Frame(self._opening)
         self.messages = 0
         self.unreadable = 0
@@ -103,9 +111,10 @@ class DocumentReader:
             line += data.count(b"\n")
 
     def _log_pieces(self) -> Iterator[Piece]:
-        self._note(phrase("opening.log"))
+        is_fix = self._opening.is_log
+        self._note(phrase("opening.log" if is_fix else "opening.in_text"))
         line = 1
-        for stretch in split_log(self._chunks):
+        for stretch in (split_log if is_fix else split_text)(self._chunks):
             piece = _online(stretch.data, line) if stretch.is_entry else Piece(stretch.data, line)
             if piece.fault and stretch.fault:
                 piece = replace(piece, fault=Problem(stretch.fault, line=1))
@@ -138,6 +147,21 @@ class DocumentReader:
         if self.unreadable:
             return Problem(phrase("wire.some_unreadable", count=self.unreadable), line=last_line)
         return broken
+
+
+def plain_message(data: bytes) -> Parsed | None:
+    """The message, if these bytes are one whole envelope that needs no repair.
+
+    A short cut for what a link brings all day. `DocumentReader` gives the same for these.
+    """
+    opening = _PLAIN_OPENING.match(data)
+    if not opening or len(data) > MESSAGE_BYTES or data.count(b"PayloadBVMF") != 2:
+        return None
+    try:
+        parsed = parse_plain(without_declaration(data))
+    except Refused:
+        return None
+    return None if parsed.repairs or parsed.flaw else parsed
 
 
 def _online(data: bytes, line: int) -> Piece:

@@ -56,6 +56,16 @@ class Block:
 
     def get(self, path: str) -> str | None:
         """The field's text, or None when it is absent or empty."""
+        found: Any = self.fields
+        for tag in path.split("/"):  # Nearly always nothing repeats on the way.
+            if type(found) is not dict:
+                break
+            found = found.get(tag)
+        else:
+            if type(found) is str:
+                return found or None
+        if found is None:
+            return None
         texts = self.texts(path)
         if len(texts) > 1 and len(set(texts)) > 1:
             raise FieldUnusable(path, " / ".join(texts))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from xml.sax.saxutils import quoteattr
 
 from lxml import etree
@@ -71,7 +71,15 @@ class Parsed:
 
 def parse(data: bytes, scope: Scope | None = None) -> Parsed:
     """Reads an online message, or with `scope` a header and document cut out of a file."""
-    text, flaw, repairs = _decoded(data, scope)
+    return _read(*_decoded(data, scope), scope)
+
+
+def parse_plain(text: bytes) -> Parsed:
+    """For UTF-8 that starts with its envelope."""
+    return _read(text, None, [], None)
+
+
+def _read(text: bytes, flaw: Problem | None, repairs: list[Phrase], scope: Scope | None) -> Parsed:
     top, dropped = parse_fragment(text)
     repairs += dropped
     if child(top, "Document") is None and _is_body(top):
@@ -153,10 +161,15 @@ def _is_body(top: etree._Element) -> bool:
     return local_name(top) != "Document" and (named or local_name(top) in _by_root())
 
 
+@lru_cache(maxsize=4096)
+def _local(tag: str) -> str:
+    return tag.rpartition("}")[2]
+
+
 def _fields(element: etree._Element) -> Fields:
     fields: Fields = {}
     for node in element:
-        tag = node.tag.rpartition("}")[2]
+        tag = _local(node.tag)
         value: Fields | str
         if len(node):
             value = _fields(node)

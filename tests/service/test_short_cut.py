@@ -1,0 +1,61 @@
+"""A batch of a link's arrivals takes a short cut, which must end as the long way does."""
+
+import random
+import re
+
+from tests.service.support import GARBAGE, MORNING, REPORT, SAMPLES, query, sample
+from workstation.service import Desk, create_home
+from workstation.service.intake import make_ready
+from workstation.transport.broker import QueueMessage
+from workstation.wire.pack import SchemaPack
+
+TABLES = ("messages", "positions", "questions", "facts", "flags", "mentions", "notices", "traffic")
+
+
+def spellings(data):
+    text = data.decode()
+    body = text.partition("?>")[2]
+    accented = text.replace("PETR4", "AÇÃO4")
+    yield from (data, data, body.encode(), data + data, data[:-40], data + b"<!-- end -->\n")
+    yield from (b"\xef\xbb\xbf" + data, b"\n" + data, text.encode("utf-16"), data + b"stray")
+    yield from (accented.encode(), accented.encode("latin-1"))
+    yield accented.replace("UTF-8", "ISO-8859-1").encode("latin-1")
+    yield accented.replace("UTF-8", "ISO-8859-1").encode()
+    yield text.replace("\n", "\r\n").encode()
+    yield text.replace("PETR4", "<![CDATA[PE]]>T<!-- </PayloadBVMF> -->R4").encode()
+    yield text.replace("PETR4", "<![CDATA[<Document>]]>&amp;").encode()
+    yield re.sub(r"<(/?)AppHdr", r"<\1h:AppHdr", text).encode()
+    yield re.sub(r"<CreDt>.*</CreDt>", "", text).encode()
+    yield re.sub(r"<AllcnId>.*</AllcnId>", "", text).encode()
+    yield re.sub(r"(?s)(<AppHdr.*</Document>)", r"\1\1", text).encode()
+    yield text.replace("<PayloadBVMF", "<!DOCTYPE a>\n<PayloadBVMF", 1).encode()
+
+
+def deliveries():
+    chance = random.Random(5)
+    found = [path.read_bytes() for path in sorted((SAMPLES / "every-field").glob("*.xml"))]
+    found += [each for path in MORNING[::2] for each in spellings(path.read_bytes())]
+    for _ in range(100):
+        damaged = bytearray(sample(chance.randint(1, 10)))
+        damaged[chance.randrange(len(damaged))] = chance.choice(b'<>/ \0\xe7a1"&')
+        found.append(bytes(damaged))
+    found += [GARBAGE, b"", REPORT.read_bytes()]
+    return [QueueMessage(f"gate/{n}", ("s", n), data) for n, data in enumerate(found)]
+
+
+def test_both_ways_give_the_same_records_tables_and_bytes(tmp_path, clock):
+    batch, ends = deliveries(), []
+    ready = make_ready(batch, SchemaPack(tmp_path)).deliveries
+    assert 100 < sum(map(bool, ready)) < len(batch) - 50
+    for name in ("short", "long"):
+        home = tmp_path / name
+        create_home(home, "3-120", "1-120", clock=clock)
+        with Desk(home, clock) as desk:
+            if name == "short":
+                told = desk.dispatch.take_in_together(batch, "gateway")
+            else:
+                told = [desk.dispatch.take_in(each, link="gateway") for each in batch]
+            assert desk.verify().fault is None
+        records = query(home, "SELECT kind, data, digest FROM records")
+        ends.append([told, records, *(query(home, f"SELECT * FROM {each}") for each in TABLES)])
+    assert ends[0] == ends[1]
