@@ -1,4 +1,4 @@
-"""A real RabbitMQ of the tests' own: private ports on 127.0.0.1, its own folder and its own epmd."""
+"""A real RabbitMQ for the tests: private ports on 127.0.0.1, its own folder and its own epmd."""
 
 import base64
 import hashlib

@@ -1,23 +1,38 @@
 """The far side of a transport, as the contract tests drive it.
 
-A gateway has `connect()`, which gives a fresh transport as after a restart; `deliver(data)`;
-`collect()`, which takes the bytes that were sent; and `down()`, a context in which it is away.
+A gateway derives from `Gateway` and has:
+
+- `transport()`, which makes a transport to it;
+- `deliver(data)`, which returns once the far side has it;
+- `collect()`, which takes the bytes that were sent, oldest first;
+- `down()`, a context in which it is away, and open connections are broken;
+- `tells_of_arrivals`, False if its transport's `wait` only waits.
+
+Its fixture calls `close()` at the end, and is named in `conftest.py`.
 """
 
-import asyncio
 import os
 import time
 from contextlib import contextmanager
 from itertools import count
+from pathlib import Path
 
+import msgspec
+
+from tests.broker.loops import LoopThread
+from tests.broker.proxy import Proxy
+from workstation.service.config import Folders
+from workstation.service.link_settings import LinkSettings
+from workstation.service.transports import transport_for
 from workstation.transport.folder import FolderTransport
 
 
 class Blocking:
     """Calls a transport's coroutines as plain functions."""
 
-    def __init__(self, transport):
+    def __init__(self, transport, loop):
         self._transport = transport
+        self._loop = loop
 
     @property
     def place(self):
@@ -25,7 +40,27 @@ class Blocking:
 
     def __getattr__(self, name):
         method = getattr(self._transport, name)
-        return lambda *args, **options: asyncio.run(method(*args, **options))
+        return lambda *args, **options: self._loop.run(method(*args, **options))
+
+
+class Gateway:
+    """Has one event loop, which runs between calls too, and one transport at a time."""
+
+    tells_of_arrivals = True
+    _loop = _connected = None
+
+    def connect(self, *args, **options):
+        """A fresh transport, as after a restart: the earlier one is closed."""
+        self._loop = self._loop or LoopThread()
+        if self._connected:
+            self._connected.close()
+        self._connected = Blocking(self.transport(*args, **options), self._loop)
+        return self._connected
+
+    def close(self):
+        if self._connected:
+            self._connected.close()
+            self._loop.close()
 
 
 def contents(deliveries):
@@ -45,8 +80,10 @@ def lacks_full_stop(stream):
     return not stream.read().endswith(b".")
 
 
-class FolderGateway:
+class FolderGateway(Gateway):
     """Here a file is whole when it ends with a full stop."""
+
+    tells_of_arrivals = False
 
     def __init__(self, root):
         self.inbound, self.outbound, self.received = (root / n for n in ("in", "out", "received"))
@@ -54,9 +91,9 @@ class FolderGateway:
         self.outbound.mkdir()
         self._numbers = count()
 
-    def connect(self, is_unfinished=lacks_full_stop, patience=600):
+    def transport(self, is_unfinished=lacks_full_stop, patience=600):
         folders = self.inbound, self.outbound, self.received
-        return Blocking(FolderTransport(*folders, is_unfinished, patience))
+        return FolderTransport(*folders, is_unfinished, patience)
 
     def deliver(self, data, name=None):
         path = self.inbound / (name or f"{next(self._numbers):04}.xml")
@@ -81,3 +118,20 @@ class FolderGateway:
         yield
         for path, away in moved.items():
             away.rename(path)
+
+
+class AmqpGateway(Gateway):
+    """A real RabbitMQ, over TLS and through a proxy."""
+
+    def __init__(self, queues):
+        self.queues = queues
+        self.proxy = Proxy(queues.rabbit.tls_port)
+        self.deliver, self.collect, self.down = queues.deliver, queues.collect, self.proxy.down
+
+    def transport(self, **changes):
+        link = msgspec.convert(self.queues.settings(port=self.proxy.port, **changes), LinkSettings)
+        return transport_for(link, Path(), Folders(), self.queues.rabbit.password)
+
+    def close(self):
+        super().close()
+        self.proxy.close()
