@@ -30,7 +30,7 @@ OPENING = """# Commands
 - `--json` goes before or after the command. Standard output is then one JSON array of objects,
   which is empty after a refusal. Causes and warnings go to standard error.
 - Quantities are decimal strings. Times are ISO 8601 with Brasília's offset.
-- Commands only queue. `sync` or the open window sends, and one process at a time does.
+- Commands only queue. `sync`, `run` or the open window sends, and one process at a time does.
 """
 # These print the rows of another command, and need a state that the morning does not reach.
 SAME_KEYS = {"deallocate": "allocate", "release": "withdraw", "resend-lot": "allocate"}
@@ -74,6 +74,9 @@ def _keys(folder):
     run("bundle", "--trade", TRADE, "--output", folder / "bundle.zip")
     run("lots")
     run("stuck")
+    run("status", status=1)
+    run("links")
+    run("links test")
     run("lot-sends")
     for name in ("pending", "allocations", "outbox", "alarms", "verify", "rebuild"):
         run(name)
@@ -81,6 +84,7 @@ def _keys(folder):
     run("schemas")
     run("schemas remove")
     run("codes import", code_workbook(folder / "codes.xlsx"))
+    keys["links password"] = ["name", "user", "kept"]  # It would write to this computer's keyring.
     return keys | {name: keys[other] for name, other in SAME_KEYS.items()}
 
 

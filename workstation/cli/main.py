@@ -13,6 +13,7 @@ from workstation.cli import (
     comparing,
     evidence,
     home,
+    links,
     lots,
     messages,
     official,
@@ -159,6 +160,7 @@ for module in (
     evidence,
     repairs,
     stuck,
+    links,
 ):
     for command in module.COMMANDS:
         b3ws.add_command(_fitted(command))

@@ -78,6 +78,12 @@ def of_rule(steps: Steps, what: Phrase, text: str, path: Path) -> Refused:
     return _refusal(path, line, what, _name(steps))
 
 
+def expected_of(setting: str, shape: type) -> Phrase:
+    """For a form, where a list has no brackets."""
+    kind = _type_at([setting], shape)
+    return _expected(kind.item_type if isinstance(kind, inspect.VarTupleType) else kind)
+
+
 def _refusal(path: Path, line: int | None, cause: Phrase, setting: str | None = None) -> Refused:
     key = "home.bad_config_line" if line else "home.bad_config"
     what = phrase(key, path=path, line=str(line), cause=cause)

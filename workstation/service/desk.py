@@ -22,6 +22,7 @@ from workstation.service.allocations import Allocations
 from workstation.service.approvals import Approvals
 from workstation.service.bundle import Bundles
 from workstation.service.config import changed_config, parse_config, write_config
+from workstation.service.connections import Connections
 from workstation.service.day import Day
 from workstation.service.dispatch import Dispatch
 from workstation.service.home import Home
@@ -92,6 +93,7 @@ class Desk:
         self.repairs = Repairs(office)
         self.alarms = Alarms(office)
         self.stuck = Stuck(office, self.alarms)
+        self.links = Connections(office, self.alarms)
         self.schemas = Schemas(office)
         self.codes = CodeLists(office)
         self.bundles = Bundles(office)

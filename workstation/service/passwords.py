@@ -14,6 +14,11 @@ def variable(link_name: str) -> str:
     return f"B3WS_PASSWORD_{link_name.upper()}"
 
 
+def overruled_by(link: LinkSettings) -> str | None:
+    """The variable that is used instead of the keyring, if it is set."""
+    return variable(link.name) if os.environ.get(variable(link.name)) else None
+
+
 def password_of(link: LinkSettings) -> str | None:
     if given := os.environ.get(variable(link.name)):
         return given

@@ -1,16 +1,22 @@
 """Which process, if any, is sending for a home. Only one may at a time."""
 
+import time
 from contextlib import suppress
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import msgspec
 from filelock import FileLock, Timeout
+from msgspec.structs import replace
 
 from workstation.business.events import Fault
+from workstation.phrases import phrase
+from workstation.problems import Problem
 
 # Long enough to outlast another process that is only looking whether the lock is held.
 _CLAIM_SECONDS = 0.25
+BEAT_SECONDS = 2
+_FROZEN_AFTER = timedelta(seconds=20)
 
 
 class LinkState(msgspec.Struct, frozen=True, kw_only=True):
@@ -37,6 +43,8 @@ class LinkReport(msgspec.Struct, frozen=True):
     links: tuple[LinkState, ...] = ()
     troubles: tuple[Fault, ...] = ()
     """Those of no one link, such as a wrong setting."""
+    beat: datetime | None = None
+    """When it was written, by the computer's clock. A frozen holder keeps the lock, not this."""
 
 
 class Presence:
@@ -44,12 +52,19 @@ class Presence:
         self._lock = FileLock(home / "link.lock", thread_local=False)
         self._report = home / "link.json"
         self._published: LinkReport | None = None
+        self._published_at = 0.0
 
     def claim(self) -> bool:
         """Becomes the sender, unless another is. The system lets go if this process dies."""
         if not self._lock.is_locked:
             with suppress(Timeout):
                 self._lock.acquire(timeout=_CLAIM_SECONDS)
+                # What the last holder found must not pass for this one's.
+                fresh = (
+                    replace(link, up=None, since=None, reason=None, troubles=())
+                    for link in self.report().links
+                )
+                self.publish(LinkReport(tuple(fresh)))
         return self._lock.is_locked
 
     def let_go(self) -> None:
@@ -71,10 +86,22 @@ class Presence:
         except (OSError, msgspec.DecodeError):
             return LinkReport()
 
+    def as_seen(self) -> LinkReport:
+        """The report, with every link down if its holder has stopped renewing it."""
+        report = self.report()
+        if report.beat is None or abs(datetime.now(UTC) - report.beat) < _FROZEN_AFTER:
+            return report
+        why = (Fault.of(Problem(phrase("connections.frozen", since=report.beat))),)
+        links = (
+            replace(link, up=False, since=report.beat, reason="frozen", troubles=why)
+            for link in report.links
+        )
+        return replace(report, links=tuple(links))
+
     def publish(self, report: LinkReport) -> None:
-        if report != self._published:
+        if report != self._published or time.monotonic() - self._published_at >= BEAT_SECONDS:
             temporary = self._report.with_suffix(".new")
             with suppress(OSError):  # Only advice to others; the next pass tries again.
-                temporary.write_bytes(msgspec.json.encode(report))
+                temporary.write_bytes(msgspec.json.encode(replace(report, beat=datetime.now(UTC))))
                 temporary.replace(self._report)
-                self._published = report
+                self._published, self._published_at = report, time.monotonic()
