@@ -1,6 +1,6 @@
 import pytest
 
-from tests.service.support import GIVE_UP, SAMPLES, deliver, everything, sample, take
+from tests.service.support import GIVE_UP, SAMPLES, deliver, everything, one_pass, sample, take
 from tests.wire.logs import entry, heartbeat
 from workstation.service import Refused, Standing
 from workstation.service.intake import take_in
@@ -83,3 +83,30 @@ def test_only_a_header_makes_a_fragment_live_and_a_rebuild_agrees(desk):
     desk.rebuild()
     assert (messages(desk), pending(desk)) == (before, [GIVE_UP])
     assert [each.valid for each in before] == [True] * 3
+
+
+MAIL = b"Bom dia <mesa@example.com>, segue:\n\n%b\n\nAtt, Jo\xe3o\n" % sample(3).strip()
+
+
+def test_a_message_in_an_e_mail_is_evidence_until_promoted_and_counts_once(desk):
+    [found] = take(desk, MAIL)
+    (message,) = messages(desk)
+    assert (found.complete, message.standing, pending(desk)) == (True, "evidence", [])
+    assert b"".join(desk.inbox.raw(message.seq)) == sample(3).strip()
+    assert b"".join(desk.inbox.raw(everything(desk)[0].seq)) == MAIL
+    desk.inbox.promote(message.seq)
+    assert pending(desk) == [GIVE_UP]
+    take(desk, sample(3))
+    assert pending(desk) == [GIVE_UP]
+
+
+def test_a_cut_entry_of_a_plain_log_does_not_hide_the_next(desk):
+    entries = sample(1), sample(2)[:900], sample(3)
+    take(desk, b"".join(b"10:42:07 INFO got %b\n10:42:08 INFO ok\n" % each for each in entries))
+    assert [each.standing for each in messages(desk)] == ["evidence", "unreadable", "evidence"]
+
+
+def test_text_around_a_message_on_a_link_is_unreadable(desk, home, clock):
+    deliver(home, MAIL)
+    one_pass(home, clock)
+    assert [alarm.kind for alarm in desk.alarms.current()] == ["unreadable"]

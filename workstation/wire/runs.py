@@ -25,7 +25,7 @@ def split_run(chunks: Iterator[bytes]) -> Iterator[bytes]:
         return
     alone = True
     while window.data:
-        end, following = _bounds(window.data)
+        end, following = message_bounds(window.data)
         if following is None:
             # Stray text after the only message more likely means damage than a second message.
             if end is None or (alone and not window.data.startswith((b"<", codecs.BOM_UTF8), end)):
@@ -48,7 +48,7 @@ def _wide_parts(window: Window, codec: str) -> Iterable[bytes]:
     return (part.decode().encode(codec) for part in split_run(iter([narrow])))
 
 
-def _bounds(data: bytearray) -> tuple[int | None, int | None]:
+def message_bounds(data: bytearray) -> tuple[int | None, int | None]:
     """Where the first message ends, if it does, and where the next one starts, if there is one."""
     at, depth, started, enveloped = 0, 0, False, False
     end: int | None = None
