@@ -4,7 +4,6 @@ import copy
 
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QDialogButtonBox
 
 from tests.gui.seat import minutes
 from workstation.service import check_bundle
@@ -37,6 +36,10 @@ async def test_a_trade_number_leads_to_the_story_and_an_arrow_to_its_message(sea
     await seat.press("Return")
     assert pane.inspector.shown.entry.type == "bvmf.014.02"
     assert pane.inspector.fields.hasFocus()
+    await seat.press("Ctrl+3")
+    await seat.find("tipo:014")
+    await seat.press("Ctrl+H")
+    assert pane.table.only_selected().type == "bvmf.014.02"
     await seat.press("Ctrl+0")
     await seat.type("404404\n")
     assert "404404" in pane.table.empty_text()
@@ -66,10 +69,13 @@ async def test_the_past_is_marked_and_refuses_while_the_live_desk_goes_on(seat):
     for number in "234567890":
         await back.press(f"Ctrl+{number}")
     await back.press("Ctrl+1", "Down", "Ctrl+Return")
-    assert "a partir do passado" in await back.question()
-    buttons = back.dialog().findChild(QDialogButtonBox)
-    assert not buttons.button(QDialogButtonBox.StandardButton.Ok).isEnabled()
-    await back.press("Escape")
+    assert back.dialog() is None
+    approve, reject, _ = past.pending.actions()
+    (resend,) = [each for each in past.actions() if each.text().startswith("Reenviar")]
+    editors = past.allocations.editor, past.lots.editor
+    for action in (approve, reject, resend, *past.sends.actions()[:3], *(e.send for e in editors)):
+        assert not action.isEnabled()
+        assert "a partir do passado" in action.toolTip()
     await seat.give_ups(100)
     assert [row.item.quantity for row in past.pending.table.rows] == [500]
     assert 100 in [row.item.quantity for row in seat.pending.rows]

@@ -35,7 +35,7 @@ class AccountsPane(Pane):
         ]
         self.table = Table("book.title", columns, lambda account: account.number, look)
         self.form.put("tableSlot", self.table)
-        choose = self.action(
+        choose = self.decision(
             "book.import", "Ctrl+O", lambda: choose_sheet(self, look, self.import_file)
         )
         add_button(self.form, choose, main=True)

@@ -53,7 +53,7 @@ class AlarmsPane(Pane):
         self.setTabOrder(self.cases, self.chart)
         self._reads, self._case_reads = Latest(bridge), Latest(bridge)
         self._go = self.action("window.go_to_alarm", "Ctrl+M", self._open)
-        self._acknowledge = self.action("window.acknowledge", "Ctrl+Return", self._record_as_seen)
+        self._acknowledge = self.decision("window.acknowledge", "Ctrl+Return", self._record_as_seen)
         add_button(self.form, self._go, main=True)
         add_button(self.form, self._acknowledge)
         self.table.chosen.connect(self._chosen)

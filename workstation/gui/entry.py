@@ -28,7 +28,7 @@ from workstation.gui.forms import Form
 from workstation.gui.legs_grid import LegsGrid
 from workstation.gui.legs_model import L, Shape
 from workstation.gui.look import Look, set_role
-from workstation.gui.pane import add_button, allow, make_action
+from workstation.gui.pane import add_button, allow, make_action, writing
 from workstation.gui.question import Question, fill_with_codes
 from workstation.service import Code, DeskError, OffHour, Problem
 
@@ -73,6 +73,8 @@ class Entry(QWidget, Generic[L]):
         self.open = make_action(self, look.say("editor.open"), "Ctrl+O", self._choose_file)
         self.flip = make_action(self, "", "Ctrl+L", self._flip)
         self.send = make_action(self, look.say("editor.send"), "Ctrl+Return", self._ask_to_send)
+        for action in (self.open, self.send):
+            writing(action, bridge, look)
         self.grid.legs_model.edited.connect(self.edited)
         self.grid.refused.connect(self.show_refusal)
         self.reason.currentIndexChanged.connect(self.edited)
@@ -117,7 +119,7 @@ class Entry(QWidget, Generic[L]):
                     lambda desk: desk.load_draft(draft), lambda t: self._restore(draft, t)
                 )
         self.grid.ticker, self._deadline = ticker, deadline
-        self.form.get(QWidget, "entry").setEnabled(draft is not None)
+        self.form.get(QWidget, "entry").setEnabled(draft is not None and not self.bridge.refusal)
         allow(self.open, None if draft else self.heading.text())
         self._tick()
 

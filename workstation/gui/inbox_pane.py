@@ -41,7 +41,7 @@ class InboxPane(Pane):
             Column("columns.message", self._what),
             Column("columns.ticker", lambda e: e.ticker),
             Column("columns.quantity", lambda e: e.quantity, decimals=0),
-            Column("columns.state", self._state),
+            Column("columns.state", self._state, widest=22),
             Column("columns.allocation_id", lambda e: e.allocation_id),
             Column("columns.type", lambda e: e.type),
         ]
@@ -61,7 +61,7 @@ class InboxPane(Pane):
         assert self.filter
         self.filter.textChanged.connect(self._search)
         self._save = self.action("inbox.save", "Ctrl+S", self._ask_where_to_save)
-        self._promote = self.action("inbox.promote", "Ctrl+P", self._ask_to_promote)
+        self._promote = self.decision("inbox.promote", "Ctrl+P", self._ask_to_promote)
         self._compare = self.action("compare.action", "Ctrl+K", self._compare_two)
         self._add_search_aids()
         self.table.chosen.connect(self._chosen)

@@ -56,8 +56,8 @@ class LotSendsPane(Pane):
         self.form.get(QSplitter, "lotSendsSplit").setSizes([3000, 7000])
         self._reads = Latest(bridge)
         self._wanted: str | None = None
-        self._correct = self.action("lot_panes.correct", "Ctrl+Return", self._ask_to_correct)
-        self._resend = self.action("lot_panes.resend", "Ctrl+R", self._ask_to_resend)
+        self._correct = self.decision("lot_panes.correct", "Ctrl+Return", self._ask_to_correct)
+        self._resend = self.decision("lot_panes.resend", "Ctrl+R", self._ask_to_resend)
         self._message = self.action("window.see_message", "Ctrl+M", self._open_message)
         for action in self.actions():
             add_button(self.form, action, main=action is self._correct)

@@ -37,11 +37,11 @@ class LotsPane(Pane):
         self._everything.toggled.connect(self.refresh)
         assert self.filter
         self.filter.textChanged.connect(self._filtered)
-        self._use = self.action(
+        self._use = self.decision(
             "lot_panes.use_template", "Ctrl+U", self._with_templates(self._use_one)
         )
-        self._save = self.action("lot_panes.save_template", "Ctrl+S", self._ask_to_save)
-        self.action("lot_panes.remove_template", "", self._with_templates(self._remove_one))
+        self._save = self.decision("lot_panes.save_template", "Ctrl+S", self._ask_to_save)
+        self.decision("lot_panes.remove_template", "", self._with_templates(self._remove_one))
         add_button(self.form, self._use)
         add_button(self.form, self._save)
         self.table.chosen.connect(self._chosen)

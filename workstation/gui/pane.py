@@ -27,9 +27,18 @@ def make_action(owner: QWidget, text: str, shortcut: str, run: Callable[[], obje
 
 def allow(action: QAction, why_not: str | None) -> None:
     """Enables the action, or disables it with the reason."""
+    why_not = action.property("forbidden") or why_not
     action.setEnabled(why_not is None)
     keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
     action.setToolTip(plain_tip(why_not or f"{action.iconText()} {keys}"))
+
+
+def writing(action: QAction, bridge: Bridge, look: Look) -> QAction:
+    """For an action that changes the desk. Where nothing may, it is disabled for good."""
+    if bridge.refusal:
+        action.setProperty("forbidden", bridge.refusal.text(look.language))
+        allow(action, None)
+    return action
 
 
 def add_button(form: Form, action: QAction, *, main: bool = False) -> None:
@@ -63,6 +72,9 @@ class Pane(QWidget):
 
     def action(self, key: str, shortcut: str, run: Callable[[], object]) -> QAction:
         return make_action(self, self.look.say(key), shortcut, run)
+
+    def decision(self, key: str, shortcut: str, run: Callable[[], object]) -> QAction:
+        return writing(self.action(key, shortcut, run), self.bridge, self.look)
 
     def filter_text(self) -> str:
         return self.filter.text().strip() if self.filter else ""

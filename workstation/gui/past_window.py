@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame, QLabel, QPushButton, QToolButton
 
 from workstation.gui.bridge import Bridge, Pulse, Work
 from workstation.gui.look import Look, set_role
-from workstation.gui.pane import allow
+from workstation.gui.pane import writing
 from workstation.gui.question import Question, is_asking
 from workstation.gui.window import Window
 from workstation.phrases import phrase
@@ -22,8 +22,6 @@ from workstation.service.past import (
     read_only,
     scratch_folder,
 )
-
-_WRITING_KEYS = ("Ctrl+I", "Ctrl+Shift+R", "Ctrl+Shift+N")
 
 
 class PastWindow(Window):
@@ -46,8 +44,8 @@ class PastWindow(Window):
                 set_role(button, "action")
         self.preferences.menuAction().setEnabled(False)
         for action in self.actions():
-            if action.shortcut() in map(QKeySequence, _WRITING_KEYS):
-                allow(action, self.bridge.refusal.text(look.language))
+            if action in self._repairs.actions() or action.shortcut() == QKeySequence("Ctrl+I"):
+                writing(action, self.bridge, look)
             elif action.shortcut() == QKeySequence("Ctrl+Q"):
                 action.setText(look.say("past.leave"))
 

@@ -60,9 +60,9 @@ class PendingPane(Pane):
         self._items: list[PendingItem] | None = None
         self._select_next = True
 
-        self._approve = self.action("pending.approve", "Ctrl+Return", lambda: self._confirm(True))
-        self._reject = self.action("pending.reject", "Ctrl+R", lambda: self._confirm(False))
-        self._ticker = self.action("pending.type_ticker", "Ctrl+T", self._ask_for_ticker)
+        self._approve = self.decision("pending.approve", "Ctrl+Return", lambda: self._confirm(True))
+        self._reject = self.decision("pending.reject", "Ctrl+R", lambda: self._confirm(False))
+        self._ticker = self.decision("pending.type_ticker", "Ctrl+T", self._ask_for_ticker)
         add_button(self.form, self._approve, main=True)
         add_button(self.form, self._reject)
         add_button(self.form, self._ticker)

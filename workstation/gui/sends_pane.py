@@ -41,9 +41,9 @@ class SendsPane(Pane):
             self.table, self.form, bridge, look, lambda s: s.seq, lambda s: s.seq + 1
         )
         self._pager.loaded.connect(self._chosen)
-        self._withdraw = self.action("sends.withdraw", "Ctrl+D", self._ask_to_withdraw)
-        self._release = self.action("sends.release", "Ctrl+Return", self._ask_to_release)
-        self._write_off = self.action("sends.write_off", "Ctrl+P", self._ask_to_write_off)
+        self._withdraw = self.decision("sends.withdraw", "Ctrl+D", self._ask_to_withdraw)
+        self._release = self.decision("sends.release", "Ctrl+Return", self._ask_to_release)
+        self._write_off = self.decision("sends.write_off", "Ctrl+P", self._ask_to_write_off)
         self._message = self.action("window.see_message", "Ctrl+M", self._open_message)
         for action in self.actions():
             add_button(self.form, action)

@@ -71,6 +71,7 @@ class StoryPane(Pane):
         self._reads = Latest(bridge)
         self._asked: Callable[[Desk], Traced] | None = None
         self._is_new = False
+        self._came_from: int | None = None
         self._when_empty = look.say("story.empty")
         self.trades.chosen.connect(self._show_story)
         self.trades.opened.connect(self.table.setFocus)
@@ -91,6 +92,7 @@ class StoryPane(Pane):
         sends = [row.id for row in rows if isinstance(row, LotSend)]
         ids = [i for row in rows if not isinstance(row, Lot | LotSend) for i in ids_of(row)]
         self.box.setText(" ".join(ids[:MOST_STORIES]))
+        self._came_from = getattr(rows[0], "seq", None) if len(rows) == 1 else None
         if ids or lots or sends:
             self._ask(lambda desk: desk.trace(*ids, lots=lots, lot_sends=sends), self.box.text())
         else:
@@ -129,6 +131,9 @@ class StoryPane(Pane):
         if stories and (self._is_new or not self.story):
             trades.selectRow(0)
         self._show_story()
+        if self._is_new and (seq := self._came_from):
+            self._came_from = None
+            self.table.select(lambda moment: moment.message_seq == seq, only_first=True)
         if self._is_new and self.isVisible():
             if stories:
                 (trades if len(stories) > 1 else self.table).setFocus()

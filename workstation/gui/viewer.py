@@ -11,7 +11,7 @@ from workstation.gui.bridge import Bridge
 from workstation.gui.forms import Form
 from workstation.gui.inspector import Inspector
 from workstation.gui.look import Look, Tone
-from workstation.gui.pane import add_button, make_action
+from workstation.gui.pane import add_button, make_action, writing
 from workstation.gui.question import Question
 from workstation.gui.rows_model import Cell, Column
 from workstation.gui.table import Table
@@ -58,7 +58,7 @@ class Viewer(QDialog):
         form.put("inspectorSlot", self.inspector)
         form.get(QSplitter, "viewerSplit").setSizes([5500, 4500])
         keep = make_action(self, look.say("opening.keep"), "Ctrl+Return", self._ask_to_journal)
-        add_button(form, keep, main=True)
+        add_button(form, writing(keep, bridge, look), main=True)
         add_button(form, make_action(self, look.say("opening.close"), "", self.reject))
         make_action(self, look.say("window.filter"), "Ctrl+F", self._filter.setFocus)
         self._filter.textChanged.connect(self._show_rows)

@@ -138,6 +138,7 @@ class Window(QMainWindow):
 
     def add_menu(self, title: str, entries: list[tuple[str, str, Callable[[], object]]]) -> QMenu:
         menu = self.menuBar().addMenu(title)
+        menu.setToolTipsVisible(True)
         menu.addActions([make_action(self, *entry) for entry in entries])
         return menu
 
@@ -222,9 +223,8 @@ class Window(QMainWindow):
         )
         self.add_to_go_menu(say("story.of_row"), "Ctrl+H", self._show_story)
         self._actions = self.add_menu(say("window.actions_menu"), [])
-        self._actions.setToolTipsVisible(True)
         self.repairing = repairing = Repairing(self, self._bridge, self._look)
-        self.add_menu(
+        self._repairs = self.add_menu(
             say("repair.menu"),
             [
                 (say("repair.repair"), "Ctrl+Shift+R", lambda: repairing.repair(self._selected())),
