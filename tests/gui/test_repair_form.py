@@ -31,11 +31,17 @@ async def test_a_refused_send_is_repaired_with_a_reason_and_confirmed(seat):
     form = await opened_form(seat)
     assert form.entries["Allcn[1]/DstnAcct/Prtry/Id"].text() == "9999"
 
+    assert "<Document" in form.preview.firstVisibleBlock().text()
+    form.preview.verticalScrollBar().setValue(40)
+
     quantity = form.entries["Allcn[1]/Qty/Unit"]
     await retype(seat, quantity, "6x")
     await seat.until("the problem", lambda: quantity.property("role") == "wrong")
     assert "Quantidade a alocar" in form.problems.text()
+    assert form.preview.toPlainText() == ""  # So the sentence shows as a placeholder, which wraps.
     await retype(seat, quantity, "600")
+    await seat.until("the XML", form.preview.toPlainText)
+    assert form.preview.verticalScrollBar().value() == 40
     await retype(seat, form.entries["Allcn[1]/DstnAcct/Prtry/Id"], "115")
     await seat.press("Ctrl+Return")
     assert QApplication.focusWidget() is form.reason

@@ -54,6 +54,8 @@ class RepairForm:
         form.get(QSplitter, "repairSplit").setSizes([6200, 3800])
         self.reason, self.problems = form.get(QLineEdit, "reason"), form.get(QLabel, "problems")
         self.preview = form.get(QPlainTextEdit, "preview")
+        self.preview.setPlaceholderText(look.say("editor.preview_blocked"))
+        self._scrolled: int | None = None
         self._pause = QTimer(self.dialog, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._edited)
         self.dialog.finished.connect(self._closed)
@@ -89,7 +91,7 @@ class RepairForm:
 
     def _show(self, found: RepairCheck) -> None:
         self._add_lines(found.lines)
-        self.preview.setPlainText(found.xml or self._look.say("editor.preview_blocked"))
+        self._show_xml(found.xml or "")
         self._show_problems(found.problems, found.warnings)
         wrong = {p.field: p.text(self._look.language) for p in found.problems if p.field}
         for line in found.lines:
@@ -98,6 +100,15 @@ class RepairForm:
             entry = self.entries[line.path]
             set_role(entry, "wrong" if why else "")
             entry.setToolTip(plain_tip(f"{line.path}\n{why or self._look.spell(line.expected)}"))
+
+    def _show_xml(self, xml: str) -> None:
+        """Opens below the header, and then stays where the clerk has scrolled it."""
+        bar = self.preview.verticalScrollBar()
+        if self.preview.toPlainText():
+            self._scrolled = bar.value()
+        self.preview.setPlainText(xml)
+        header_lines = xml.count("\n", 0, max(0, xml.find("<Document")))
+        bar.setValue(header_lines if self._scrolled is None else self._scrolled)
 
     def _refused(self, error: DeskError) -> None:
         self._show_problems(error.problems, ())
