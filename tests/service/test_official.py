@@ -29,6 +29,7 @@ from tests.service.support import (
 from workstation.service import Desk, OffHour, Refused, create_home
 from workstation.service.pack_review import review_pack
 from workstation.service.trial_drafts import undraftable
+from workstation.sheets.export import write_table
 from workstation.wire.pack import SchemaPack
 
 REAL_WORKBOOK = ROOT.parent / "shared" / "real" / "ExternalCodeLists_BVMF.xls"
@@ -220,6 +221,13 @@ def test_an_imported_meaning_shows_in_an_earlier_message(morning, tmp_path):
     shown = morning.inbox.show(seq)
     assert [str(f.meaning) for f in shown.fields if f.value == "77"] == ["Constructed meaning"]
     assert "Constructed meaning" in str(shown.entry.status)
+
+
+def test_codes_are_found_by_their_header_when_the_columns_are_swapped(desk, tmp_path):
+    rows = [["Name", "Code"], ["Constructed meaning", 6]]
+    write_table(tmp_path / "codes.xlsx", ["ExternalOffHoursReasonCode", ""], rows)
+    review = desk.codes.review(tmp_path / "codes.xlsx")
+    assert [each.new for each in review.lists] == [{"6": "Constructed meaning"}]
 
 
 def test_another_file_is_no_code_workbook(desk):

@@ -11,12 +11,14 @@ from PySide6.QtWidgets import QFileDialog, QLabel, QMenu, QPlainTextEdit, QVBoxL
 from workstation.gui.bridge import Bridge, Pulse
 from workstation.gui.files import file_dialog
 from workstation.gui.forms import Form
+from workstation.gui.layout_memory import fitted
 from workstation.gui.look import Look, set_role
 from workstation.gui.question import Question
 from workstation.phrases import Phrase, phrase
 from workstation.service import CodesReview, DeskError, PackInForce
 from workstation.service.pack_review import PackReview, review_pack
 
+_SHORT_REPORT = 8
 _CODES_SHOWN = 20
 
 
@@ -147,6 +149,8 @@ class OfficialMenu(QMenu):
             report.setMinimumHeight(min(len(lines) + 4, 15) * metrics.lineSpacing())
             dialog.setMinimumWidth(100 * metrics.averageCharWidth())
             layout.insertWidget(2, report, 1)
+            if len(lines) > _SHORT_REPORT:
+                dialog.resize(fitted(dialog, 880, 560))
         if alarm:
             label = QLabel(alarm, wordWrap=True)
             set_role(label, "bad")

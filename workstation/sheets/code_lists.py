@@ -13,6 +13,7 @@ from workstation.sheets.cells import Cell, Line, Unreadable
 
 # The index and the version history have no such title. B3 leaves the prefix off a few lists.
 _TITLE = re.compile(r"External[\w ]+|\w+Code")
+_CODE_HEADERS = ("code", "código")
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,13 @@ def _list(sheet: str, lines: list[Line]) -> CodeSheet | None:
     rows = [[*map(_text, line.cells[:2]), "", ""] for line in lines]
     if not rows or not _TITLE.fullmatch(rows[0][0]):
         return None
+    pairs = [(row[0], row[1]) for row in rows[1:]]
+    if pairs and [cell.lower() in _CODE_HEADERS for cell in pairs[0]] == [False, True]:
+        pairs = [(code, label) for label, code in pairs]
     codes: dict[str, str] = {}
-    for code, label, *_ in rows[1:]:
+    for code, label in pairs:
         # One list has no header row, and several end in a note that fills only the first cell.
-        if code and label and code.lower() not in ("code", "código"):
+        if code and label and code.lower() not in _CODE_HEADERS:
             codes.setdefault(code, label)
     return CodeSheet(sheet, rows[0][0], codes) if codes else None
 
