@@ -1,13 +1,11 @@
 """The desk as it stood at a past moment: a scratch copy of the records up to then, folded again."""
 
-import asyncio
-import multiprocessing
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
-from multiprocessing.connection import Connection
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -18,11 +16,12 @@ from workstation.journal.journal import Journal
 from workstation.journal.past import copy_before
 from workstation.journal.records import Record
 from workstation.phrases import BRASILIA, Phrase, phrase
-from workstation.problems import DeskError, Refused, Trouble
+from workstation.problems import Refused
 from workstation.service.config import Config, config_text, parse_config
 from workstation.service.desk import Desk
 from workstation.service.home import Home
 from workstation.service.intake import Progress
+from workstation.service.jobs import apart
 from workstation.service.office import Clock, Office
 from workstation.service.presence import Presence
 
@@ -32,7 +31,6 @@ _TYPED = re.compile(
     re.ASCII | re.IGNORECASE,
 )
 _END_OF_DAY = time(23, 59, 59)
-_POLL_SECONDS = 0.05
 _RECORDS_A_REPORT = 500
 
 
@@ -102,38 +100,8 @@ def fold_past(home: Path, moment: datetime, folder: Path, progress: Progress | N
 
 async def fold_past_apart(home: Path, moment: datetime, folder: Path, progress: Progress) -> None:
     """In another process, so that the live desk goes on. Cancelling it stops the process."""
-    context = multiprocessing.get_context("spawn")
-    ours, theirs = context.Pipe(duplex=False)
-    process = context.Process(target=_work, args=(home, moment, folder, theirs), daemon=True)
-    process.start()
-    theirs.close()
-    try:
-        while True:
-            while not ours.poll():
-                await asyncio.sleep(_POLL_SECONDS)
-            try:
-                word = ours.recv()
-            except EOFError as error:
-                raise Trouble(phrase("past.failed", cause="EOF")) from error
-            if isinstance(word, DeskError):
-                raise word
-            if word is None:
-                return
-            progress(*word)
-    finally:
-        process.kill()
-        process.join()
-        ours.close()
-
-
-def _work(home: Path, moment: datetime, folder: Path, pipe: Connection) -> None:
-    try:
-        fold_past(home, moment, folder, lambda done, size: pipe.send((done, size)))
-        pipe.send(None)
-    except DeskError as error:
-        pipe.send(error)
-    except OSError as error:
-        pipe.send(Trouble(phrase("past.failed", cause=error.strerror)))
+    work = partial(fold_past, home, moment, folder)
+    await apart(work, progress, phrase("past.failed", cause="EOF"))
 
 
 @dataclass(frozen=True)
