@@ -1,11 +1,18 @@
-"""A training home wired to the simulator, through the real folder transport."""
+"""A training home wired to the simulator, through a real transport: folders, or a broker."""
 
 import asyncio
 import logging
-from collections.abc import Mapping
+import secrets
+import threading
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from pathlib import Path
+
+import msgspec
 
 from workstation.data import RESOURCES
 from workstation.phrases import BRASILIA, Language
@@ -15,15 +22,22 @@ from workstation.service import (
     DeskError,
     Refused,
     Step,
+    Trouble,
     create_home,
     read_shares,
 )
+from workstation.service.broker_url import link_at
+from workstation.service.config import Folders
+from workstation.service.home import Home
+from workstation.service.link_settings import TRAINING_QUEUES, LinkSettings
+from workstation.service.passwords import password_of
+from workstation.service.transports import amqp_endpoint, in_words, transport_for
 from workstation.simulator.clock import TrainingClock
 from workstation.simulator.day import LOT_TICKER, TrainingDay
 from workstation.simulator.drills import Drills, FaultyExchange
 from workstation.simulator.exchange import Rules
 from workstation.simulator.fix_log import FixLog
-from workstation.simulator.gateway import folder_gateway
+from workstation.simulator.gateway import Gateway, folder_gateway
 from workstation.transport.protocol import TransportError
 
 log = logging.getLogger(__name__)
@@ -34,6 +48,7 @@ DRILLS = ("lost-answer", "duplicate-burst", "garbage", "late-cancellation", "dea
 _OPENING = time(10, 30)
 _PAUSE_SECONDS = 0.3
 _SENDS_WATCHED = 1000
+_LINK = "training"
 
 # The simulator's own inventions (docs/simulator.md). None of them is a fact about B3.
 _SETTINGS = {
@@ -46,6 +61,34 @@ _SETTINGS = {
         {"window": "answer_cancellation", "minutes": 60},
     ],
 }
+
+
+@dataclass(frozen=True)
+class Broker:
+    link: LinkSettings
+    """As the desk sees it."""
+    password: str | None = field(repr=False)
+
+
+@contextmanager
+def training_queues(url: str) -> Iterator[Broker]:
+    """Two new queues at that address, which are deleted afterwards."""
+    from workstation.simulator import queues  # Training on folders needs no AMQP library.
+
+    stem = TRAINING_QUEUES + secrets.token_hex(6)
+    link, password = link_at(url, _LINK, f"{stem}.in", f"{stem}.out")
+    broker = Broker(link, password or password_of(link))
+    endpoint = amqp_endpoint(link, Home(Path()), lambda: broker.password)
+    with ThreadPoolExecutor(1) as apart:  # This thread's event loop is Qt's.
+        try:
+            apart.submit(asyncio.run, queues.declare(endpoint)).result()
+        except TransportError as error:
+            raise Trouble(in_words(_LINK, error)) from None
+        try:
+            yield broker
+        finally:
+            with suppress(TransportError):  # They expire.
+                apart.submit(asyncio.run, queues.delete(endpoint)).result()
 
 
 class Training:
@@ -61,6 +104,7 @@ class Training:
         start: datetime | None = None,
         speed: float = 1,
         rules: Rules | None = None,
+        broker: Broker | None = None,
     ) -> None:
         start = start or datetime.combine(datetime.now(BRASILIA).date(), _OPENING, BRASILIA)
         self.home = home
@@ -72,12 +116,34 @@ class Training:
             # People also train on days when B3 is closed.
             desk.configure({**_SETTINGS, "calendar.open": [start.astimezone(BRASILIA).date()]})
         self.exchange = FaultyExchange(self.clock, PARTICIPANT, CUSTODIAN, rules or Rules())
-        self.gateway = folder_gateway(
-            self.exchange, home / "inbound", home / "outbound", home / "simulator"
+        self.passwords = {_LINK: broker.password} if broker and broker.password else {}
+        self.gateway = (
+            self._gateway_at(broker)
+            if broker
+            else folder_gateway(
+                self.exchange, home / "inbound", home / "outbound", home / "simulator"
+            )
         )
+        self.rounds = 0
+        """How many steps `play` has ended."""
+        self._trouble = ""
         fix_log = FixLog(home / "gateway-fix.log", PARTICIPANT)
         self.drills = Drills(self.exchange, self.clock, fix_log, _Colleague(home, self.clock))
         self._day = TrainingDay(self.exchange, self.clock)
+
+    def _gateway_at(self, broker: Broker) -> Gateway:
+        link = broker.link
+        with Desk(self.home, self.clock) as desk:
+            desk.links.save(msgspec.structs.asdict(link))
+            desk.links.use_folders(False)
+        far = msgspec.structs.replace(link, inbound=link.outbound, outbound=link.inbound)
+        return Gateway(self.exchange, transport_for(far, self.home, Folders(), broker.password))
+
+    def leave_broker(self) -> None:
+        """A home that is kept goes back to its folders, since the queues end with the run."""
+        with Desk(self.home, self.clock) as desk, suppress(Refused):  # The trainee removed it.
+            desk.links.use_folders(True)
+            desk.links.remove(_LINK)
 
     def furnish(self) -> None:
         """Adds an invented account book, and a client's split as a template."""
@@ -91,17 +157,24 @@ class Training:
 
     async def play(self) -> None:
         """Plays the training day until cancelled, off the caller's event loop."""
-        while True:
-            step = asyncio.ensure_future(asyncio.to_thread(asyncio.run, self._step()))
-            try:
-                await asyncio.shield(step)
-            finally:
-                await step  # The folders may be removed once this task has ended.
-            await asyncio.sleep(_PAUSE_SECONDS)
+        stop = threading.Event()
+        playing = asyncio.ensure_future(asyncio.to_thread(asyncio.run, self._play_until(stop)))
+        try:
+            await asyncio.shield(playing)
+        finally:
+            stop.set()
+            await playing  # The folders may be removed once this task has ended.
 
-    async def _step(self) -> None:
-        self._day.tick()
-        await self.carry()
+    async def _play_until(self, stop: threading.Event) -> None:
+        """On one loop, which runs in the pauses too: a broker's connection lives on it."""
+        try:
+            while not stop.is_set():
+                self._day.tick()
+                await self.carry()
+                self.rounds += 1
+                await asyncio.to_thread(stop.wait, _PAUSE_SECONDS)
+        finally:
+            await self.gateway.hang_up()
 
     async def carry(self) -> None:
         """Moves a drill on, and passes the messages both ways unless it has cut the link."""
@@ -109,8 +182,13 @@ class Training:
             self.drills.tick()
             if self.drills.link_is_up:
                 await self.gateway.run_once()
+            else:
+                await self.gateway.hang_up()
+            self._trouble = ""
         except (TransportError, DeskError) as error:
-            log.warning("The simulator cannot reach the desk: %s", error)
+            if str(error) != self._trouble:
+                log.warning("The simulator cannot reach the desk: %s", error)
+            self._trouble = str(error)
 
 
 class _Colleague:

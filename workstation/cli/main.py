@@ -106,9 +106,19 @@ def b3ws(context: click.Context, /, **_: object) -> None:
     ),
     help="Stage an incident, which docs/runbook.md solves. With --screenshots, only picture it.",
 )
+@click.option(
+    "--broker",
+    metavar="URL",
+    help="Play over two temporary queues at amqp[s]://user@host:port/vhost instead of folders. "
+    "The password is in the URL or in B3WS_PASSWORD_TRAINING.",
+)
 @click.pass_context
 def demo(
-    context: click.Context, screenshots: Path | None, language: str, drill: str | None
+    context: click.Context,
+    screenshots: Path | None,
+    language: str,
+    drill: str | None,
+    broker: str | None,
 ) -> None:
     """Open a training home against the simulator.
 
@@ -116,7 +126,7 @@ def demo(
     """
     from workstation.gui.app import run_demo
 
-    context.exit(run_demo(given_home(), screenshots, language, drill))
+    context.exit(run_demo(given_home(), screenshots, language, drill, broker))
 
 
 _LISTS = [

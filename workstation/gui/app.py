@@ -7,6 +7,7 @@ import signal
 import sys
 import tempfile
 from collections.abc import Awaitable, Callable
+from contextlib import ExitStack
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
@@ -15,7 +16,7 @@ import qasync
 from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from workstation.demo import Training
+from workstation.demo import Training, training_queues
 from workstation.gui.first_start import FirstStart
 from workstation.gui.look import plain_tip
 from workstation.gui.tour import Tour
@@ -45,17 +46,27 @@ def run_window(home: Path) -> int:
 
 
 def run_demo(
-    home: Path | None, screenshots: Path | None, language: str, drill: str | None = None
+    home: Path | None,
+    screenshots: Path | None,
+    language: str,
+    drill: str | None = None,
+    broker_url: str | None = None,
 ) -> int:
     scripted = screenshots is not None or not _has_display() or _is_offscreen()
     if scripted:
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
         qInstallMessageHandler(_drop_offscreen_noise)
     app = _application()
-    with tempfile.TemporaryDirectory(prefix="b3ws-training-", ignore_cleanup_errors=True) as spare:
+    with ExitStack() as ending:
+        broker = None if broker_url is None else ending.enter_context(training_queues(broker_url))
+        spare = ending.enter_context(
+            tempfile.TemporaryDirectory(prefix="b3ws-training-", ignore_cleanup_errors=True)
+        )
         if home is None or is_home(home):  # Training never touches an existing home.
             home = Path(spare)
-        training = Training(home, Language(language), speed=0 if scripted else 1)
+        training = Training(home, Language(language), speed=0 if scripted else 1, broker=broker)
+        if broker:
+            ending.callback(training.leave_broker)
         training.furnish()
 
         async def play(place: Workplace) -> None:

@@ -94,6 +94,8 @@ class Tour(Clerk):
         self._folder.mkdir(parents=True, exist_ok=True)
         self.window.resize(1366, 768)
         await self.until("the drill", lambda: not self._training.drills.is_staging)
+        staged = self._training.rounds
+        await self.until("the gateway", lambda: self._training.rounds > staged + 1)
         await self.until("its arrivals", lambda: not any(self._training.home.glob("inbound/*.xml")))
         await self.place.link.run_once()
         self.place.bridge.pulse()

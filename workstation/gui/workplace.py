@@ -38,7 +38,7 @@ class Workplace:
         self.bridge.setParent(self.window)
         self.past = LookingBack(self.window, self.bridge, self.look, loop)
         self._collector = Collector(self.window)
-        self.link = Links(self.desk, apart=True)
+        self.link = Links(self.desk, apart=True, passwords=training.passwords if training else None)
         self.bridge.acted.connect(self.link.wake)
         self._tasks: list[asyncio.Task[None]] = []
         self.run_beside(self.link.run(self.window.show_pass))

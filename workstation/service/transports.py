@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem, Trouble
@@ -13,6 +14,9 @@ from workstation.transport.broker import Password
 from workstation.transport.folder import FolderTransport
 from workstation.transport.protocol import Checked, Reason, Transport, TransportError
 from workstation.wire.archives import is_unfinished
+
+if TYPE_CHECKING:
+    from workstation.transport.amqp.session import Endpoint
 
 
 def transport_for(
@@ -34,34 +38,58 @@ def transport_for(
 
 
 def _amqp(link: LinkSettings, home: Home, password: Password) -> Transport:
-    from workstation.transport.amqp.session import Endpoint
     from workstation.transport.amqp.transport import AmqpTransport
+
+    return AmqpTransport(amqp_endpoint(link, home, password))
+
+
+def amqp_endpoint(link: LinkSettings, home: Home, password: Password) -> "Endpoint":
+    from workstation.transport.amqp.session import Endpoint
 
     files = link.ca_file, link.certificate_file, link.key_file
     ca_file, certificate_file, key_file = (home.folder(each) if each else None for each in files)
-    return AmqpTransport(
-        Endpoint(
-            host=link.host or "",
-            port=link.port_or_usual,
-            inbound=link.inbound,
-            outbound=link.outbound,
-            user=link.user,
-            password=password,
-            virtual_host=link.virtual_host,
-            exchange=link.exchange or "",
-            routing_key=link.routing_key,
-            tls=link.tls,
-            ca_file=ca_file,
-            certificate_file=certificate_file,
-            key_file=key_file,
-            heartbeat_seconds=link.heartbeat_seconds,
-            prefetch=link.prefetch,
-        )
+    return Endpoint(
+        host=link.host or "",
+        port=link.port_or_usual,
+        inbound=link.inbound,
+        outbound=link.outbound,
+        user=link.user,
+        password=password,
+        virtual_host=link.virtual_host,
+        exchange=link.exchange or "",
+        routing_key=link.routing_key,
+        tls=link.tls,
+        ca_file=ca_file,
+        certificate_file=certificate_file,
+        key_file=key_file,
+        heartbeat_seconds=link.heartbeat_seconds,
+        prefetch=link.prefetch,
     )
 
 
 def _ibm_mq(link: LinkSettings, home: Home, password: Password) -> Transport:
-    raise NotImplementedError
+    from workstation.transport.ibm_mq.endpoint import Endpoint
+    from workstation.transport.ibm_mq.transport import IbmMqTransport
+
+    return IbmMqTransport(
+        Endpoint(
+            host=link.host or "",
+            port=link.port_or_usual,
+            queue_manager=link.queue_manager or "",
+            channel=link.channel or "",
+            inbound=link.inbound,
+            outbound=link.outbound,
+            user=link.user,
+            password=password,
+            tls=link.tls,
+            cipher_spec=link.cipher_spec,
+            key_repository=home.folder(link.key_repository) if link.key_repository else None,
+            certificate_label=link.certificate_label,
+            peer_name=link.peer_name,
+            heartbeat_seconds=link.heartbeat_seconds,
+            prefetch=link.prefetch,
+        )
+    )
 
 
 def in_words(link_name: str, error: TransportError) -> Phrase:

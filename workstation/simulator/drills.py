@@ -140,7 +140,7 @@ class Drills:
         self._exchange.cancel_trade(trade, 300)
 
     def _dead_link(self) -> Script:
-        """The gateway stops, with a 013 of ours lying in the folder and a give-up on its way."""
+        """The gateway stops, with a 013 of ours not collected and a give-up on its way."""
         trade = self._capture("B3SA3", 800)
         yield from _until(lambda: self._colleague.allocate(trade, {"115": 800}))
         self.link_is_up = False

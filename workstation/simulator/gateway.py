@@ -2,10 +2,12 @@
 
 import secrets
 from collections import deque
+from hashlib import sha256
 from itertools import count
 from pathlib import Path
 
 from workstation.simulator.exchange import Exchange
+from workstation.transport.broker import QueueMessage
 from workstation.transport.folder import FolderTransport
 from workstation.transport.protocol import Delivery, Fate, Parcel, Transport, TransportError
 from workstation.wire.archives import is_unfinished
@@ -18,15 +20,19 @@ class Gateway:
         self._unacknowledged: Delivery | None = None
         self._unsent: deque[Parcel] = deque()
         self._releasing = False
+        self._taken: set[tuple[str, bytes]] = set()
         run = secrets.token_hex(4)
         # Names sort in the order of sending, for files that a folder dates alike.
         self._names = (f"SIM-{run}-{number:08d}" for number in count(1))
 
     async def run_once(self) -> None:
-        """One pass. After a `TransportError`, the next pass loses and repeats nothing."""
+        """One pass. After a `TransportError`, the next pass loses and repeats nothing.
+
+        Only a send whose fate a broker cannot tell goes again, as bytes that the desk knows.
+        """
         await self._acknowledge()
         for delivery in await self._transport.receive():
-            self._exchange.receive(_read(delivery))
+            self._take(delivery)
             self._unacknowledged = delivery
             await self._acknowledge()
         self._exchange.tick()
@@ -34,6 +40,20 @@ class Gateway:
         while self._unsent:
             await self._send(self._unsent[0])
             self._unsent.popleft()
+
+    async def hang_up(self) -> None:
+        """What it had not taken is left with the broker. The next pass connects again."""
+        await self._transport.close()
+
+    def _take(self, delivery: Delivery) -> None:
+        data = _read(delivery)
+        if isinstance(delivery, QueueMessage):
+            # A broker offers again what was acknowledged on a connection that then broke.
+            known = delivery.name, sha256(data).digest()
+            if known in self._taken:
+                return
+            self._taken.add(known)
+        self._exchange.receive(data)
 
     async def _acknowledge(self) -> None:
         if self._unacknowledged is not None:
