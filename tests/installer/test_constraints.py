@@ -12,6 +12,7 @@ from installer.environment import CONSTRAINTS
 
 def pins(lines):
     found = [Requirement(line) for line in lines if line and not line.startswith("#")]
+    found = [each for each in found if each.marker is None or each.marker.evaluate()]
     return {canonicalize_name(each.name): str(each.specifier) for each in found}
 
 

@@ -52,6 +52,7 @@ class LinkSettings(Setting, frozen=True):
     cipher_spec: Text = "ANY_TLS12_OR_HIGHER"
     key_repository: Text | None = None
     certificate_label: Text | None = None
+    peer_name: Text | None = None
 
     @property
     def port_or_usual(self) -> int:
@@ -81,6 +82,7 @@ _OF_KIND = {
     "ibmmq": (
         *_OF_BROKERS,
         *("queue_manager", "channel", "cipher_spec", "key_repository", "certificate_label"),
+        "peer_name",
     ),
     "folders": (),
 }
@@ -108,7 +110,7 @@ def _own_faults(link: LinkSettings) -> Iterator[tuple[str, Phrase]]:
             yield setting, phrase("links.other_kind", setting=setting, kind=link.kind)
     if link.kind == "amqp" and not (link.user or link.certificate_file):
         yield "user", phrase("links.setting_needed", link=link.name, setting="user")
-    for setting in ("ca_file", "certificate_file", "key_repository"):
+    for setting in ("ca_file", "certificate_file", "key_repository", "peer_name"):
         if getattr(link, setting) and not link.tls:
             yield setting, phrase("links.needs_tls", setting=setting)
     if link.inbound == link.outbound:

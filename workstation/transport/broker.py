@@ -16,7 +16,14 @@ _FIRST_PAUSE = 0.2
 _LONGEST_PAUSE = 5
 # Trying a wrong password every few seconds could lock the account.
 _LONGEST_PAUSE_FOR_A_PERSON = 30
-_MENDS_ITSELF = (Reason.OTHER, Reason.NAME, Reason.PORT, Reason.NO_ANSWER, Reason.LOST)
+_MENDS_ITSELF = (
+    Reason.OTHER,
+    Reason.NAME,
+    Reason.PORT,
+    Reason.NO_ANSWER,
+    Reason.LOST,
+    Reason.UNAVAILABLE,
+)
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,21 @@ class Reason(StrEnum):
     BLOCKED = "blocked"
     RETURNED = "returned"
     REFUSED = "refused"
+    NO_LIBRARY = "no_library"
+    NO_CLIENT = "no_client"
+    SETTING = "setting"
+    UNAVAILABLE = "unavailable"
+    QUEUE_MANAGER = "queue_manager"
+    CHANNEL = "channel"
+    HANDSHAKE = "handshake"
+    PEER_NAME = "peer_name"
+    KEY_REPOSITORY = "key_repository"
+    SECOND_KEY_REPOSITORY = "second_key_repository"
+    QUEUE_KIND = "queue_kind"
+    IN_USE = "in_use"
+    INHIBITED = "inhibited"
+    TOO_LARGE = "too_large"
+    NO_ROOM = "no_room"
 
 
 class TransportError(Exception):
