@@ -6,7 +6,9 @@ A gateway derives from `Gateway` and has:
 - `deliver(data)`, which returns once the far side has it;
 - `collect()`, which takes the bytes that were sent, oldest first;
 - `down()`, a context in which it is away, and open connections are broken;
-- `tells_of_arrivals`, False if its transport's `wait` only waits.
+- `tells_of_arrivals`, False if its transport's `wait` only waits;
+- `acknowledges_singly`, False if a restart may bring back what was acknowledged beside one that
+  was not.
 
 Its fixture calls `close()` at the end, and is named in `conftest.py`.
 """
@@ -46,7 +48,7 @@ class Blocking:
 class Gateway:
     """Has one event loop, which runs between calls too, and one transport at a time."""
 
-    tells_of_arrivals = True
+    tells_of_arrivals = acknowledges_singly = True
     _loop = _connected = None
 
     def connect(self, *args, **options):

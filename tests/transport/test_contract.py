@@ -39,7 +39,8 @@ def test_a_delivery_is_offered_until_acknowledged_also_after_a_restart(gateway):
     transport.receive()
     transport.acknowledge(transport.receive()[0])
     assert contents(transport.receive()) == [b"two."]
-    assert contents(gateway.connect().receive()) == [b"two."]
+    again = [b"two."] if gateway.acknowledges_singly else [b"one.", b"two."]
+    assert contents(gateway.connect().receive()) == again
 
 
 def test_acknowledging_twice_takes_nothing_else(gateway):
@@ -63,7 +64,8 @@ def test_several_are_acknowledged_at_once_and_those_between_stay(gateway):
     transport.acknowledge(found[5], found[3])
     transport.acknowledge()
     assert contents(transport.receive()) == [b"2.", b"4."]
-    assert contents(gateway.connect().receive()) == [b"2.", b"4."]
+    again = (2, 4) if gateway.acknowledges_singly else range(6)
+    assert contents(gateway.connect().receive()) == [b"%d." % number for number in again]
 
 
 def test_the_backlog_is_what_is_not_acknowledged(gateway):
