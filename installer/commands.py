@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from installer import system
+from installer import rabbitmq, system
 from installer.environment import Environment, SetupError
 
 CHECKOUT = Path(__file__).resolve().parent.parent
@@ -46,6 +46,12 @@ def run_demo(environment: Environment, arguments: list[str]) -> int:
 
 def run_checks(environment: Environment, pytest_arguments: list[str]) -> int:
     set_up(environment, for_tests=True, offscreen=True)
+    failed = []
+    try:
+        rabbitmq.install(environment.folder / "rabbitmq")
+    except SetupError as error:  # The checks that need no broker still run.
+        print(error, file=sys.stderr)
+        failed.append("installing RabbitMQ")
     checks = [
         ["ruff", "check", "."],
         ["ruff", "format", "--check", "."],
@@ -54,7 +60,6 @@ def run_checks(environment: Environment, pytest_arguments: list[str]) -> int:
         ["pytest", "-n", "2", *pytest_arguments],
     ]
     variables = environment.variables(offscreen=True)
-    failed = []
     for check in checks:
         print("$", *check, flush=True)
         command = [str(environment.program(check[0])), *check[1:]]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from installer import commands, system
+from installer import commands, rabbitmq, system
 from installer.environment import CONSTRAINTS, Environment, Work
 
 BOOTSTRAP = commands.CHECKOUT / "installer" / "bootstrap.py"
@@ -28,7 +28,14 @@ class Programs:
             b3ws = Environment(options["cwd"]).program("b3ws")
             b3ws.parent.mkdir(parents=True, exist_ok=True)
             b3ws.touch()
-        return subprocess.CompletedProcess(command, 0)
+        if "--simulate" in line:
+            # Erlang is on this system already, and libc would come only onto an empty one.
+            names = ["libc6", "erlang-base"] if "status=" in line else ["socat"]
+            listed = "".join(f"Inst {name} (1.0)\nConf {name}\n" for name in names)
+            return subprocess.CompletedProcess(command, 0, f"{listed}Inst rabbitmq-server (3)\n")
+        if " download " in line:
+            (options["cwd"] / "one.deb").touch()
+        return subprocess.CompletedProcess(command, 0, "")
 
     def matching(self, text):
         return [line for line in self.ran if text in line]
@@ -40,6 +47,8 @@ def programs(monkeypatch):
     monkeypatch.setattr(subprocess, "run", fake.run)
     monkeypatch.setattr(system, "install_missing", lambda for_tests: None)
     monkeypatch.setattr(system, "has_ensurepip", lambda: True)
+    monkeypatch.setattr(shutil, "which", lambda name: name)
+    monkeypatch.delenv(rabbitmq.VARIABLE, raising=False)
     return fake
 
 
@@ -165,6 +174,50 @@ def test_demo_keeps_the_arguments_the_folder_and_the_exit_code(environment, prog
     programs.failing = "b3ws demo"
     assert commands.main(["demo", "--screenshots", "out"]) == 3
     assert "cwd" not in programs.ran["b3ws demo --screenshots out"]
+
+
+def test_rabbitmq_is_installed_for_the_tests_only_and_once(environment, programs):
+    commands.main(["demo"])
+    assert not programs.matching("rabbitmq-server")
+    assert commands.main(["test"]) == 0
+    [line] = programs.matching("rabbitmq-server")
+    assert line.startswith("micromamba create")
+    assert str(environment.folder / "rabbitmq") in line
+    programs.ran.clear()
+    commands.main(["test"])
+    assert not programs.matching("rabbitmq-server")
+
+
+def test_a_named_rabbitmq_is_left_alone(environment, programs, monkeypatch):
+    monkeypatch.setenv(rabbitmq.VARIABLE, "/opt/rabbit")
+    assert commands.main(["test"]) == 0
+    assert not programs.matching("rabbitmq-server")
+
+
+@pytest.mark.parametrize("micromamba", ["absent", "failing"])
+def test_debians_packages_are_unpacked_and_never_installed(
+    environment, programs, monkeypatch, micromamba
+):
+    monkeypatch.setattr(system, "is_debian", lambda: True)
+    monkeypatch.setattr(shutil, "which", lambda name: micromamba == "failing")
+    programs.failing = "micromamba create"
+    assert commands.main(["test"]) == 0
+    assert programs.matching(" download erlang-base rabbitmq-server socat")
+    assert programs.matching("dpkg-deb --extract")
+    assert all("--simulate" in line for line in programs.matching("apt-get") if " install " in line)
+
+
+def test_without_rabbitmq_the_checks_run_the_run_fails_and_the_next_tries_again(
+    environment, programs, monkeypatch, capsys
+):
+    monkeypatch.setattr(system, "is_debian", lambda: False)
+    programs.failing = "micromamba create"
+    assert commands.main(["test"]) == 1
+    assert rabbitmq.VARIABLE in capsys.readouterr().err
+    assert programs.matching("pytest -n")
+    programs.failing, programs.ran = None, {}
+    assert commands.main(["test"]) == 0
+    assert programs.matching("micromamba create")
 
 
 CHECKS = ["ruff check .", "ruff format --check .", "mypy", "lint-imports", "pytest -n 2 -x"]
