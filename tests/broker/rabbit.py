@@ -13,10 +13,10 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from installer.rabbitmq import VARIABLE
 from tests.broker import certificates
 
 HOST = "127.0.0.1"
-VARIABLE = "B3WS_TEST_RABBITMQ"
 _FROM_BOOTSTRAP = Path(__file__).resolve().parents[2] / ".venv" / "rabbitmq"
 # The server's script and Erlang's root, as conda-forge and Debian lay them out.
 _LAYOUTS = [
@@ -57,7 +57,7 @@ def _installed():
             return prefix, prefix / server, prefix / erlang
     raise RuntimeError(
         f"There is no RabbitMQ in {prefix}. Run `python3 installer/bootstrap.py test`, or set "
-        f"{VARIABLE} to a conda environment with rabbitmq-server, or to / for Debian's package."
+        f"{VARIABLE} to a conda environment that has rabbitmq-server."
     )
 
 
@@ -154,6 +154,21 @@ class Rabbit:
             yield
         finally:
             self.evaluate("vm_memory_monitor:set_vm_memory_high_watermark(0.6)")
+
+    @contextmanager
+    def impatient(self):
+        """Channels opened meanwhile have a consumer timeout of a tenth of a second."""
+        setting = "application:set_env([{rabbit, [{consumer_timeout, %d}, {%s, %d}]}])"
+        self.evaluate(setting % (100, "channel_tick_interval", 100))
+        try:
+            yield
+        finally:
+            self.evaluate(setting % (1_800_000, "channel_tick_interval", 60_000))
+
+    def set_policy(self, queue, definition):
+        """`definition` is an Erlang list of pairs."""
+        named = f'<<"/">>, <<"{queue}">>, <<"^{queue}$">>'
+        self.evaluate(f'ok = rabbit_policy:set({named}, {definition}, 0, <<"queues">>, <<"test">>)')
 
     def port_that_demands_a_certificate(self):
         port = free_port()

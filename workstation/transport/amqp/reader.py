@@ -9,6 +9,7 @@ from itertools import islice
 from aiormq.abc import AbstractChannel as Channel
 from aiormq.abc import DeliveredMessage
 
+from workstation.transport.amqp.lenient import tolerate_bad_properties
 from workstation.transport.amqp.session import Endpoint, Session, attempt
 from workstation.transport.broker import BackOff, QueueMessage
 from workstation.transport.protocol import Reason, TransportError
@@ -21,6 +22,7 @@ class Reader:
     """On a connection of its own, since a broker in alarm stops reading one that publishes."""
 
     def __init__(self, endpoint: Endpoint) -> None:
+        tolerate_bad_properties()
         self._endpoint = endpoint
         self._session: Session | None = None
         self._asking: Channel | None = None
@@ -141,9 +143,8 @@ class Reader:
         async def delivered(message: DeliveredMessage) -> None:
             if consumer == self._consumer and message.delivery_tag:
                 name = (message.header.properties.message_id or endpoint.inbound)[:_NAME_LENGTH]
-                self._held[QueueMessage(name, (consumer, message.delivery_tag), message.body)] = (
-                    None
-                )
+                tag = consumer, message.delivery_tag
+                self._held[QueueMessage(name, tag, message.body)] = None
                 self._arrived.set()
 
         await attempt(channel.basic_qos(prefetch_count=endpoint.prefetch), place)
@@ -155,6 +156,8 @@ class Reader:
             self._arrived.clear()
             if not await self.wait(_FIRST_DELIVERY_SECONDS):
                 break
+        if not self._is_consuming():  # Or a link that cannot take anything would pass for well.
+            raise TransportError(place, "connection closed", Reason.LOST)
 
 
 async def _ignore(_: DeliveredMessage) -> None:

@@ -64,7 +64,12 @@ class Session:
 
     @classmethod
     async def open(cls, endpoint: Endpoint) -> "Session":
-        return cls(endpoint, await attempt(_connect(endpoint), endpoint.address))
+        try:
+            return cls(endpoint, await attempt(_connect(endpoint), endpoint.address))
+        except TransportError as error:
+            if error.reason is Reason.PASSWORD and endpoint.user is None:
+                raise TransportError(error.place, error.cause, Reason.CLIENT_CERTIFICATE) from error
+            raise
 
     @property
     def is_open(self) -> bool:
@@ -141,6 +146,8 @@ def _reason(error: BaseException) -> Reason | None:
         case ssl.SSLError():
             about_ours = "ALERT" in said and ("CERTIFICATE" in said or "UNKNOWN_CA" in said)
             return Reason.CLIENT_CERTIFICATE if about_ours else Reason.TLS
+        case asyncio.IncompleteReadError() if _is_tls_alert(error):
+            return Reason.TLS
         case ConnectionRefusedError():
             return Reason.PORT
         case OSError() if "CONNECT CALL FAILED" in said:  # Each address of a name, in one text.
@@ -164,7 +171,14 @@ def _reason(error: BaseException) -> Reason | None:
     return None
 
 
+def _is_tls_alert(error: BaseException) -> bool:
+    """Read as an AMQP frame, a fatal alert claims a size that starts with the bytes 0, 2, 2."""
+    return isinstance(error, asyncio.IncompleteReadError) and (error.expected or 0) >> 8 == 0x202
+
+
 def _words(error: BaseException) -> str:
+    if _is_tls_alert(error):
+        return "tls = false"
     if isinstance(error, ssl.SSLCertVerificationError):
         return error.verify_message
     if isinstance(error, exceptions.PublishError):
@@ -183,7 +197,7 @@ async def _connect(endpoint: Endpoint) -> AbstractConnection:
     login = ""
     if endpoint.user is None:
         options["auth"] = "external"
-    elif (password := await asyncio.to_thread(endpoint.password)) is None:
+    elif not (password := await asyncio.to_thread(endpoint.password)):  # Empty would be "guest".
         raise TransportError(endpoint.address, endpoint.user, Reason.NO_PASSWORD)
     else:
         login = f"{quote(endpoint.user, safe='')}:{quote(password, safe='')}@"
