@@ -24,6 +24,9 @@ async def test_a_message_is_shown_from_its_sentence_to_its_bytes(seat):
     inspector.tabs.setFocus()
     await seat.press("Right")
     assert inspector.raw.toPlainText().startswith("000000  3c 3f 78 6d 6c")
+    seat.window.resize(1920, 1040)
+    await seat.refreshed()
+    assert inspector.fields.columnWidth(1) > 3 * inspector.fields.columnWidth(3)
 
 
 async def test_malformed_xml_opens_at_its_fault(seat):

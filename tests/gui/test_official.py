@@ -9,6 +9,7 @@ async def test_a_pack_is_shown_before_it_is_installed_and_the_status_bar_follows
     assert "pack.zip cobre 3 dos nossos" in await seat.question()
     assert "Tag raiz: GvUpRspn" in seat.dialog().findChild(QPlainTextEdit).toPlainText()
     assert label.text() == "XSD: reconstruído"
+    assert seat.dialog().height() >= 440
     await seat.press("Return")
     await seat.until("the pack", lambda: label.text().startswith("XSD: 3/"))
     await seat.command("schemas", "remove")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QLabel,
@@ -24,7 +24,7 @@ from workstation.gui.xml_view import XmlView
 from workstation.service import Shown, ShownField
 
 _PLACE = Qt.ItemDataRole.UserRole
-_COLUMNS = {"inbox.field": 26, "inbox.value": 23, "inbox.tag": 14, "inspector.index": 7}
+_COLUMNS = {"inbox.field": 26, "inbox.value": 23, "inbox.tag": 14, "inspector.index": 11}
 _WIDE_HEX_ROW = 76
 
 
@@ -52,8 +52,11 @@ class Inspector(QWidget):
         self.fields = form.get(QTreeWidget, "fields")
         self.fields.setHeaderLabels([look.say(key) for key in _COLUMNS])
         self.fields.setIndentation(self.fontMetrics().height() * 2 // 3)
-        for column, characters in enumerate(_COLUMNS.values()):
-            self.fields.setColumnWidth(column, characters * self.fontMetrics().averageCharWidth())
+        letter = self.fontMetrics().averageCharWidth()
+        self._least_widths = [characters * letter for characters in _COLUMNS.values()]
+        for column, width in enumerate(self._least_widths):
+            self.fields.setColumnWidth(column, width)
+        self.fields.installEventFilter(self)
         self.fields.currentItemChanged.connect(self._go_to_field)
         self._fillers = form.get(QCheckBox, "fillers")
         self._fillers.toggled.connect(self._show_fields)
@@ -80,6 +83,16 @@ class Inspector(QWidget):
             self.display(None)
         else:
             self._reads.ask(lambda desk: desk.inbox.glance(seq), self._arrived)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Spare width goes to names and values, which are what gets cut."""
+        if event.type() == QEvent.Type.Resize:
+            room = self.fields.contentsRect().width()
+            room -= self.fields.verticalScrollBar().sizeHint().width()
+            spare = max(0, room - sum(self._least_widths))
+            for column in (0, 1):
+                self.fields.setColumnWidth(column, self._least_widths[column] + spare // 2)
+        return False
 
     def _arrived(self, shown: Shown) -> None:
         if shown.entry.seq == self._seq:

@@ -150,7 +150,7 @@ class OfficialMenu(QMenu):
             dialog.setMinimumWidth(100 * metrics.averageCharWidth())
             layout.insertWidget(2, report, 1)
             if len(lines) > _SHORT_REPORT:
-                dialog.resize(fitted(dialog, 880, 560))
+                dialog.setMinimumSize(fitted(dialog, 860, 440))
         if alarm:
             label = QLabel(alarm, wordWrap=True)
             set_role(label, "bad")
