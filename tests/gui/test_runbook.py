@@ -6,10 +6,11 @@ from decimal import Decimal
 from PySide6.QtWidgets import QApplication
 
 from tests.cli.running import invoke, picked, rows
-from tests.gui.seat import label
-from tests.service.support import ROOT
+from tests.gui.seat import OPENING, label, minutes
+from tests.service.support import ROOT, collect
 from workstation.cli.main import b3ws
 from workstation.demo import DRILLS
+from workstation.gui.table import Table
 
 RUNBOOK = (ROOT / "docs" / "runbook.md").read_text(encoding="utf-8")
 
@@ -61,6 +62,19 @@ async def recover_from_the_log(seat, query):
     await seat.refreshed()
 
 
+async def lose_a_send(seat):
+    trade = await seat.start_allocating(quantity=1000)
+    await seat.type("115\t400\n")
+    await seat.press("Ctrl+Return")
+    await seat.confirm()
+    await seat.place.link.run_once()
+    assert len(collect(seat.home)) == 1
+    seat.training.clock.advance(minutes(6))
+    await seat.place.link.run_once()
+    await seat.refreshed()
+    return trade
+
+
 async def test_a_lost_answer_is_recovered_from_the_log_and_nothing_is_sent_again(seat):
     await stage(seat, "Resposta perdida")
     assert kinds(seat) == ["unanswered"]
@@ -77,6 +91,37 @@ async def test_a_lost_answer_is_recovered_from_the_log_and_nothing_is_sent_again
     assert seat.legs() == [("115", Decimal(900))]
 
 
+async def test_a_send_that_b3_never_got_is_bundled_written_off_and_made_anew(seat, tmp_path):
+    trade = await lose_a_send(seat)
+    await seat.press("Ctrl+5", "Tab", "Return")
+    (send,) = seat.sends.selected()
+    run(seat, "bundle", "--trade", trade, "-o", tmp_path / "b3.zip")
+    assert picked(run(seat, "bundle", "--check", tmp_path / "b3.zip"), "intact", "messages") == [
+        (True, 2)
+    ]
+    run(seat, "write-off", send.message_id, "--note", "B3 never got it")
+    await seat.refreshed()
+    await seat.press("Ctrl+2", "Return")
+    await seat.type("115\t400\n")
+    await seat.send()
+    await seat.press("Ctrl+5")
+    assert kinds(seat) == []
+    assert seat.held() == {"115": 400, "9000": 600}
+    assert held(seat) == held_at_b3(seat)
+
+
+async def test_a_send_that_b3_never_got_is_resent_under_its_own_id(seat):
+    await lose_a_send(seat)
+    await seat.press("Ctrl+5", "Tab", "Return")
+    (send,) = seat.sends.selected()
+    run(seat, "resend", send.message_id, "--reason", "B3 never got it", "--risk-both")
+    await seat.exchange()
+    await seat.press("Ctrl+5")
+    assert kinds(seat) == []
+    assert seat.legs() == [("115", Decimal(400))]
+    assert held(seat) == held_at_b3(seat)
+
+
 async def test_a_duplicate_burst_is_a_quiet_notice_and_counts_once(seat):
     await stage(seat, "Rajada de repetidas")
     pane = seat.window.alarms
@@ -89,6 +134,11 @@ async def test_a_duplicate_burst_is_a_quiet_notice_and_counts_once(seat):
     assert [entry.type for entry in seat.inbox.selected()] == ["bvmf.012.02"]
     assert held(seat) == held_at_b3(seat)
     assert picked(run(seat, "pending"), "ticker", "quantity") == [("BBAS3", "700")]
+    await seat.press("Ctrl+F", "Backspace", "Down", "Ctrl+A", "Ctrl+K")
+    assert "BBAS3" in label(seat.dialog(), "right")
+    compared = seat.dialog().findChild(Table).rows
+    assert "Conta" in [row.label for row in compared]
+    await seat.press("Escape")
     await seat.press("Ctrl+5", "Ctrl+Return")
     assert kinds(seat) == []
 
@@ -116,6 +166,14 @@ async def test_a_give_up_hidden_in_garbage_is_recovered_and_answered(seat):
 async def test_a_late_cancellation_is_settled_by_adopting_what_b3_holds(seat):
     await stage(seat, "Cancelamento tardio")
     assert kinds(seat) == ["unconfirmed"]
+    assert {(c.type, c.since) for c in seat.window.alarms.cases.rows} == {
+        ("bvmf.017.02", OPENING + minutes(10))
+    }
+    before = run(seat, "--as-of", "22/12/2026 10:39", "allocations")
+    assert sorted(picked(before, "quantity", "status")) == [
+        ("400", "allocated"),
+        ("600", "allocated"),
+    ]
     choose(seat, "Perguntar à B3 pelos negócios do simulado")
     told = dict(re.findall(r"(\S+): (\d+) SUZB3", await seat.question()))
     assert sum(map(int, told.values())) == 700
@@ -146,6 +204,18 @@ async def test_after_a_dead_link_our_file_leaves_once_and_the_give_up_is_answere
     assert kinds(seat) == []
     assert (seat.legs(), len(seat.answers())) == ([("115", Decimal(800))], 1)
     assert held(seat) == held_at_b3(seat)
+
+
+async def test_a_link_that_never_delivers_rings_until_it_does(seat):
+    await seat.place.link.run_once()
+    for waited, expected in ((29, []), (1, ["silent_link"])):
+        seat.training.clock.advance(minutes(waited))
+        await seat.refreshed()
+        assert kinds(seat) == expected
+    assert "nunca entregou" in seat.window.banner.text()
+    seat.b3.capture()
+    await seat.exchange()
+    assert kinds(seat) == []
 
 
 def test_the_runbook_names_every_drill_and_only_commands_and_options_that_exist():

@@ -181,8 +181,12 @@ class Alarms:
             yield from _alarm(kind, True, Place.SENDS, names, ids=ids)
 
     def _of_silence(self, now: datetime) -> Iterator[Alarm]:
-        """A home whose link has never delivered, as one that only imports, is not watched."""
+        """A link that has never delivered is watched from when it came up, while it runs."""
         config, last = self._office.config, self._watch.last_by_link()
+        key = "alarms.silent_link"
+        if last is None and self._presence.is_claimed():
+            starts = [link.since for link in self._presence.report().links if link.up]
+            key, last = "alarms.never_delivered", min(filter(None, starts), default=None)
         limits, day = config.alarms, now.astimezone(BRASILIA).date()
         if last is None or not limits.silent_minutes:
             return
@@ -192,9 +196,7 @@ class Alarms:
         # The calendar is asked last, since it is slow to load.
         calendar = config.calendar
         if due <= now < closing and is_trading_day(day, calendar.closed, calendar.open):
-            yield Alarm(
-                "silent_link", True, 1, phrase("alarms.silent_link", since=last), Place.INBOX
-            )
+            yield Alarm("silent_link", True, 1, phrase(key, since=last), Place.INBOX)
 
     def _of_records(self) -> list[Alarm]:
         """Those that no passing of time changes."""

@@ -66,7 +66,7 @@ def _values(shown: Shown) -> dict[str, tuple[str, ShownField]]:
         above[field.depth :] = [field]
         if field.value is not None:
             named = [each for each in above[:-1] if each.tag != "SplmtryData"][:1]
-            label = " / ".join(map(_name, [*named, field]))
+            label = " / ".join(dict.fromkeys(map(_name, [*named, field])))
             values[field.place.replace("[1]", "")] = (label, field)
     return values
 

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from functools import cache
 
 import msgspec
 
 from workstation.business import watch
 from workstation.business.events import Fault
+from workstation.business.facts import Cancellation
 from workstation.business.rows import FlagKind
+from workstation.business.stories import Stories
 from workstation.business.watch import Noticed, Slot, Watch
 from workstation.phrases import BRASILIA, Phrase, phrase
 from workstation.service.alarms import CASES_LISTED, Alarm, Alarms, Place
@@ -135,14 +138,20 @@ class Stuck:
         return Case(message_id, detail, send.since, send.seq, *named)
 
     def _positions(self, limit: int) -> Iterator[Case]:
-        books = self._office.books
+        """A position is in doubt since the cancellation, if there was one."""
+        books, stories = self._office.books, Stories(self._office.journal.db)
+        facts_of = cache(lambda story: stories.load(story).facts)
         for each in books.unconfirmed(limit):
-            trade, record = each.trade, self._office.journal.record(each.seq)
+            facts = facts_of(stories.name(each.allocation_id))
+            seq = max([each.seq, *(f.seq for f in facts if isinstance(f, Cancellation))])
+            trade, record = each.trade, self._office.journal.record(seq)
+            listing = self._office.index.get(seq)
             detail = phrase(
                 "stuck.position", trade=trade.trade_id, quantity=each.quantity, account=each.account
             )
             key, since = f"{each.allocation_id} {each.account}", record.instant if record else None
-            yield Case(key, detail, since, each.seq, None, books.ticker(trade), each.allocation_id)
+            named = listing.type if listing else None, books.ticker(trade), each.allocation_id
+            yield Case(key, detail, since, seq, *named)
 
     def _messages(self, kind: str, found: list[Noticed]) -> Iterator[Case]:
         """Newest first. The copies of one message are one case."""
