@@ -15,6 +15,7 @@ from workstation.business.watch import Watch
 from workstation.journal.outbox import Attempt, Step
 from workstation.phrases import BRASILIA, Phrase, phrase
 from workstation.service.approvals import Approvals, PendingItem
+from workstation.service.link_settings import Family, route
 from workstation.service.lots import Lot, Lots
 from workstation.service.office import Office
 from workstation.service.presence import Presence
@@ -181,12 +182,17 @@ class Alarms:
             yield from _alarm(kind, True, Place.SENDS, names, ids=ids)
 
     def _of_silence(self, now: datetime) -> Iterator[Alarm]:
-        """A link that has never delivered is watched from when it came up, while it runs."""
+        """Watches the link that carries clearing, so that another's traffic cannot hide its end.
+
+        One that has never delivered is watched from when it came up, while it runs.
+        """
         config, last = self._office.config, self._watch.last_by_link()
-        key = "alarms.silent_link"
-        if last is None and self._presence.is_claimed():
-            starts = [link.since for link in self._presence.report().links if link.up]
-            key, last = "alarms.never_delivered", min(filter(None, starts), default=None)
+        key, name = "alarms.silent_link", route(config.links, Family.CLEARING, None)
+        link = next((each for each in self._presence.report().links if each.name == name), None)
+        if link and config.links:
+            last = link.last_arrival
+        if last is None and link and link.up and self._presence.is_claimed():
+            key, last = "alarms.never_delivered", link.since
         limits, day = config.alarms, now.astimezone(BRASILIA).date()
         if last is None or not limits.silent_minutes:
             return
