@@ -56,7 +56,7 @@ class Bridge(QObject):
         self._open = True
         self._revision = -1
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
-        self._pulse = Latest(self)
+        self._pulse, self._news = Latest(self), Latest(self)
         self._timer = QTimer(self, interval=_PULSE_MS)
         self._timer.timeout.connect(self.pulse)
         self._timer.start()
@@ -99,6 +99,15 @@ class Bridge(QObject):
     def pulse(self) -> None:
         self._pulse.ask(lambda desk: Pulse(desk.overview(), desk.alarms.current()), self._beat)
 
+    def hear_news(self) -> None:
+        """Like `pulse`, but the panes get to read before the alarms are worked out."""
+
+        def heard(revision: int) -> None:
+            self._follow(revision)
+            self.pulse()
+
+        self._news.ask(lambda desk: desk.overview().revision, heard)
+
     def close(self) -> None:
         self._open = False
         self._timer.stop()
@@ -106,10 +115,13 @@ class Bridge(QObject):
     def _beat(self, pulse: Pulse) -> None:
         self.off_hour_reasons = pulse.overview.off_hour_reasons
         self.delay_parties = pulse.overview.delay_parties
-        if pulse.overview.revision != self._revision:
-            self._revision = pulse.overview.revision
-            self.changed.emit()
+        self._follow(pulse.overview.revision)
         self.pulsed.emit(pulse)
+
+    def _follow(self, revision: int) -> None:
+        if revision != self._revision:
+            self._revision = revision
+            self.changed.emit()
 
     def _deliver(
         self, call: tuple[Future[Any], Callable[[Any], object] | None, OnError | None]

@@ -75,7 +75,7 @@ class PendingPane(Pane):
         self._chosen()
 
     def refresh(self) -> None:
-        self._show()
+        """Its rows follow every change by themselves, seen or not."""
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

@@ -4,24 +4,15 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Generic
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QPalette
-from PySide6.QtWidgets import QApplication, QStyledItemDelegate, QStyleOptionViewItem, QTableView
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QApplication, QTableView
 
+from workstation.gui.cell_painter import CellPainter
 from workstation.gui.look import Look, Tone
-from workstation.gui.rows_model import Column, Index, R, RowsModel
+from workstation.gui.rows_model import Column, R, RowsModel
 from workstation.service import Desk
 
 _ROWS_MEASURED = 60
-
-
-class _KeepTone(QStyledItemDelegate):
-    """A selected row keeps its colours, which carry meaning."""
-
-    def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
-        super().initStyleOption(option, index)
-        palette = option.palette
-        palette.setColor(QPalette.ColorRole.HighlightedText, palette.text().color())
-        option.palette = palette
 
 
 class Table(QTableView, Generic[R]):
@@ -41,7 +32,7 @@ class Table(QTableView, Generic[R]):
         self._fitted: dict[int, int] = {}
         self.rows_model = RowsModel(columns, key, look, self)
         self.setModel(self.rows_model)
-        self.setItemDelegate(_KeepTone(self))
+        self.setItemDelegate(CellPainter(self.rows_model, look, self))
         self.setObjectName(name)
         self.setAccessibleName(look.say(name))
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
@@ -128,6 +119,11 @@ class Table(QTableView, Generic[R]):
     def keyboardSearch(self, search: str) -> None:
         """Does nothing: a stray letter must not move the selection."""
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().height() > event.oldSize().height():
+            self._fit_columns()
+
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if not self.rows:
@@ -148,7 +144,9 @@ class Table(QTableView, Generic[R]):
         """Columns only grow, so nothing jumps and no number is cut short."""
         model, metrics = self.rows_model, self.fontMetrics()
         first = self.verticalScrollBar().value()
-        places = range(first, min(len(self.rows), first + _ROWS_MEASURED))
+        in_view = self.viewport().height() // self.verticalHeader().defaultSectionSize() + 1
+        count = in_view if self.isVisible() else _ROWS_MEASURED
+        places = range(first, min(len(self.rows), first + count))
         for number, column in enumerate(model.columns):
             texts = {self._look.say(column.title), *(model.cell(n, number).text for n in places)}
             width = max(map(metrics.horizontalAdvance, texts)) + metrics.height() * 3 // 2

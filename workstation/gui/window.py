@@ -151,7 +151,7 @@ class Window(QMainWindow):
         for pane in (self.pending, self.allocations, self.inbox, self.lots, self.day):
             pane.table.set_disconnected(bool(done.troubles))
         if done.received or done.sent:
-            self._bridge.pulse()
+            self._bridge.hear_news()
 
     def show_failure(self, error: DeskError) -> None:
         """It stays in the banner until the clerk has gone to it."""

@@ -73,7 +73,7 @@ class Presence:
 
     def is_claimed(self) -> bool:
         try:
-            with FileLock(self._lock.lock_file, timeout=0.02, poll_interval=0.01):
+            with FileLock(self._lock.lock_file, timeout=0.002, poll_interval=0.001):
                 return False
         except Timeout:
             return True
