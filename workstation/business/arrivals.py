@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
+
+import msgspec
 
 from workstation.business import events
-from workstation.business.books import Books
-from workstation.business.events import to_json
-from workstation.business.facts import AnyFact, Heard
+from workstation.business.events import Fault, to_json
+from workstation.business.facts import AnyFact
+from workstation.business.follower import Arrived, Folding, Follower
+from workstation.business.followers import FOLLOWED
 from workstation.business.mentions import Mentions
-from workstation.business.readers import READERS, facts_in
+from workstation.business.readers import READERS
 from workstation.business.reading import Reading, listing_of, read, words_of
 from workstation.business.rows import Flag, FlagKind
-from workstation.business.settling import Settler
-from workstation.journal.database import Database
+from workstation.business.snapshots import Snapshots
 from workstation.journal.journal import Journal
 from workstation.journal.records import Record, time_text
 from workstation.journal.search import Direction, Listing, MessageIndex, Standing
@@ -22,6 +25,7 @@ from workstation.wire.message import B3, PUBLIC
 from workstation.wire.reader import Parsed, Scope, parse
 
 _UNREADABLE_BYTES_INDEXED = 65536
+_ACTED_ON = FOLLOWED | set(READERS)
 
 
 def parse_record(journal: Journal, record: Record) -> Parsed:
@@ -51,17 +55,30 @@ def is_repeat(journal: Journal, index: MessageIndex, digest: bytes, source: str)
     )
 
 
+def is_part(journal: Journal, digest: bytes, file: str, part: int) -> bool:
+    """Whether those bytes are journalled as that part of that snapshot."""
+    found = map(events.event_of, journal.all_with(digest, "message_received"))
+    return any(
+        isinstance(each, events.MessageReceived)
+        and (each.file, each.part) == (file, part)
+        and not _is_evidence(each)
+        for each in found
+    )
+
+
 def _is_evidence(event: events.Event) -> bool:
     return isinstance(event, events.Arrival) and event.source in events.EVIDENCE_SOURCES
 
 
 class Arrivals:
-    def __init__(self, journal: Journal, db: Database, books: Books, settler: Settler) -> None:
-        self._journal = journal
-        self._index = MessageIndex(db)
-        self._mentions = Mentions(db)
-        self._books = books
-        self._settler = settler
+    def __init__(self, folding: Folding, followers: Sequence[Follower]) -> None:
+        self._journal = folding.journal
+        self._index = MessageIndex(folding.db)
+        self._mentions = Mentions(folding.db)
+        self._snapshots = Snapshots(folding.db)
+        self._books = folding.books
+        self._settler = folding.settler
+        self._followers = followers
 
     def take(self, record: Record, event: events.Arrival, reading: Reading | None) -> None:
         match event:
@@ -92,15 +109,15 @@ class Arrivals:
         for _, copy in copies(self._journal, self._index, record.digest or b""):
             if copy.standing == Standing.LIVE:
                 raise Refused(phrase("opening.already_live", seq=str(copy.seq)))
-        message = parse_record(self._journal, record).message
-        time = message.header.created or record.instant
-        facts = facts_in(message, Heard(seq=record.seq, time=time, in_file=event.in_file))
+        reading = self._read(record, event)
+        if reading.listing.fault:
+            raise Refused(msgspec.json.decode(reading.listing.fault, type=Fault).problem)
         self._index.make_live(record.seq, None)
         self._books.acknowledge(FlagKind.MISADDRESSED, record.seq)
-        self._settler.add(facts, record.time)
+        self._settler.add(reading.facts_at(record), record.time)
+        self._pass_on(record, event, reading)
 
-    def list_ours(self, record: Record, legs: Sequence[AnyFact], parsed: Parsed | None) -> None:
-        parsed = parsed or parse_record(self._journal, record)
+    def list_ours(self, record: Record, legs: Sequence[AnyFact], parsed: Parsed) -> None:
         listing = listing_of(parsed, legs)._replace(
             seq=record.seq, time=record.time, direction=Direction.OUT, valid=True
         )
@@ -122,6 +139,10 @@ class Arrivals:
         for_us = addressee == PUBLIC or terms.is_ours(addressee)
         live = for_us and not _is_evidence(event)
         outbound = not for_us and (addressee == B3 or terms.is_ours(header.sender))
+        if event.again:
+            if live and not header.fault:
+                self._pass_on(record, event, reading)
+            return
         facts = reading.facts_at(record)
         listing = header._replace(
             seq=record.seq,
@@ -137,10 +158,29 @@ class Arrivals:
             self._books.flag(Flag(kind=FlagKind.UNUSABLE, seq=record.seq, subject=event.name))
         elif live:
             self._settler.add(facts, record.time)
-        elif event.source == "link" and not outbound and reading.family in READERS:
+            self._pass_on(record, event, reading)
+        elif event.source == "link" and not outbound and reading.family in _ACTED_ON:
             # Most likely a party missing from the settings, while silence decides.
             flag = Flag(kind=FlagKind.MISADDRESSED, seq=record.seq, subject=addressee or "?")
             self._books.flag(flag)
+
+    def _pass_on(self, record: Record, event: events.MessageReceived, reading: Reading) -> None:
+        if event.file and not self._snapshots.add_part(event.file, event.part):
+            return
+        header = reading.listing
+        for place, content in reading.contents.items():
+            self._followers[place].message(
+                Arrived(
+                    record,
+                    reading.family,
+                    datetime.fromisoformat(header.created or record.time),
+                    header.addressee or event.addressee,
+                    reading.answers,
+                    content,
+                    event.file,
+                    event.part,
+                )
+            )
 
     def _take_file(self, record: Record, event: events.FileReceived) -> None:
         listing = Listing(record.seq, Standing.FILE, Direction.IN, None, record.time)._replace(
@@ -151,3 +191,9 @@ class Arrivals:
         self._index.add(listing, "")
         if event.fault and not _is_evidence(event):
             self._books.flag(Flag(kind=FlagKind.INCOMPLETE, seq=record.seq, subject=event.name))
+        for_us = event.addressee in (None, PUBLIC) or self._books.terms().is_ours(event.addressee)
+        is_live = event.file and for_us and not _is_evidence(event)
+        if is_live and (snapshot := self._snapshots.close(record, event)):
+            for follower in self._followers:
+                if snapshot.type in follower.SNAPSHOTS:
+                    follower.snapshot(record, snapshot)

@@ -25,7 +25,7 @@ class Action(StrEnum):
     ANSWER_CUSTODY = "answer_custody"
     REJECT_APPROVED = "reject_approved"
     OTHER = "other"
-    """A type that no state follows, filled in by hand."""
+    """A type that moves no allocation."""
 
     @property
     def moves_quantity(self) -> bool:
@@ -95,6 +95,11 @@ class MessageReceived(Arrival, frozen=True, kw_only=True):
     prefixes: dict[str, str] = {}
     repairs: tuple[Fault, ...] = ()
     """What it took to find its bytes. The repairs of the bytes themselves are made again."""
+    file: str | None = None
+    """The snapshot that it is part of."""
+    part: int = 0
+    again: bool = False
+    """Its bytes were journalled before. Only its place in this snapshot is new."""
 
 
 class DeliveryRepeated(Arrival, frozen=True, kw_only=True):
@@ -110,6 +115,9 @@ class FileReceived(Arrival, frozen=True, kw_only=True):
 
     type: str | None = None
     created: datetime | None = None
+    file: str | None = None
+    """Set for a snapshot, as in the records of its parts."""
+    addressee: str | None = None
     messages: int = 0
     new: int = 0
     fault: Fault | None = None

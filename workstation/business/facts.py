@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from msgspec import Struct
 
@@ -115,6 +115,14 @@ class Rejection(Fact, frozen=True, kw_only=True):
     errors: tuple[str, ...]
 
 
+class Reply(Fact, frozen=True, kw_only=True):
+    """What a follower found that B3 said to one of our messages that no 014 answers."""
+
+    message_id: str
+    outcome: Literal["pending", "confirmed", "refused", "overtaken"]
+    errors: tuple[str, ...] = ()
+
+
 class Leg(Fact, frozen=True, kw_only=True):
     """One thing that we asked of B3."""
 
@@ -158,6 +166,7 @@ AnyFact = (
     | Status
     | Repricing
     | Rejection
+    | Reply
     | Leg
     | TypedAccount
     | Adoption

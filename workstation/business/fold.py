@@ -2,11 +2,22 @@
 
 import msgspec
 
-from workstation.business import accounts, books, decisions, events, mentions, stories, watch
-from workstation.business.arrivals import Arrivals
+from workstation.business import (
+    accounts,
+    books,
+    decisions,
+    events,
+    mentions,
+    snapshots,
+    stories,
+    watch,
+)
+from workstation.business.arrivals import Arrivals, parse_record
 from workstation.business.books import Books
 from workstation.business.events import Event
 from workstation.business.facts import Adoption, AnyFact, Leg, TypedAccount
+from workstation.business.follower import Folding
+from workstation.business.followers import FOLLOWERS
 from workstation.business.lots import book as lot_book
 from workstation.business.reading import Reading
 from workstation.business.settling import Settler
@@ -19,7 +30,7 @@ from workstation.phrases import phrase
 from workstation.problems import Refused
 from workstation.wire.reader import Parsed
 
-VERSION = 9
+VERSION = 10
 """Raise it when a projection's shape or meaning changes; homes are then folded again on opening."""
 
 _TABLES = (
@@ -31,6 +42,8 @@ _TABLES = (
     *watch.TABLES,
     *accounts.TABLES,
     *lot_book.TABLES,
+    *snapshots.TABLES,
+    *(table for follower in FOLLOWERS for table in follower.TABLES),
 )
 
 
@@ -45,7 +58,9 @@ class Fold:
         self._mentions = mentions.Mentions(db)
         self._watch = watch.Watch(db)
         self._settler = Settler(db, self._books)
-        self._arrivals = Arrivals(journal, db, self._books, self._settler)
+        folding = Folding(journal, db, self._books, self._settler)
+        self._followers = [follower(folding) for follower in FOLLOWERS]
+        self._arrivals = Arrivals(folding, self._followers)
 
     def from_the_start(self) -> None:
         projections.recreate(self._db, _TABLES, VERSION)
@@ -57,21 +72,34 @@ class Fold:
 
     def apply(self, record: Record, event: Event, parsed: Parsed | Reading | None = None) -> None:
         """Raises `Refused` for a decision that does not hold. `parsed` saves reading it again."""
+        if isinstance(event, events.Arrival):
+            assert not isinstance(parsed, Parsed)
+            self._arrivals.take(record, event, parsed)
+            is_repeat = isinstance(event, events.DeliveryRepeated)
+            first = self._journal.first_with(record.digest or b"") if is_repeat else None
+            self._watch.arrived(record, event, first)
+        else:
+            assert not isinstance(parsed, Reading)
+            if isinstance(event, events.MessageQueued):
+                parsed = parsed or parse_record(self._journal, record)
+            ours = parsed.message if parsed else None
+            for follower in self._followers:
+                follower.check(record, event, ours)
+            self._decide(record, event, parsed)
+            for follower in self._followers:
+                follower.decided(record, event, ours)
+        projections.advance(self._db, record.seq)
+
+    def _decide(self, record: Record, event: Event, parsed: Parsed | None) -> None:
         match event:
             case events.HomeCreated():
                 self._books.set("training", event.training)
             case events.TermsChanged():
                 self._change_terms(event, record)
-            case events.Arrival():
-                assert not isinstance(parsed, Parsed)
-                self._arrivals.take(record, event, parsed)
-                is_repeat = isinstance(event, events.DeliveryRepeated)
-                first = self._journal.first_with(record.digest or b"") if is_repeat else None
-                self._watch.arrived(record, event, first)
             case events.EvidencePromoted():
                 self._arrivals.promote(self._journal.record_by_id(bytes.fromhex(event.record)))
             case events.MessageQueued():
-                assert not isinstance(parsed, Reading)
+                assert parsed
                 self._queue(event, record, parsed)
             case events.SendEvent():
                 self._step(event, record)
@@ -117,7 +145,6 @@ class Fold:
                     self._books.acknowledge(event.kind, seq)
                     self._watch.seen(event.kind, seq)
         self._mentions.note_decision(record.seq, event)
-        projections.advance(self._db, record.seq)
 
     def _change_terms(self, event: events.TermsChanged, record: Record) -> None:
         before = self._books.recorded_terms()
@@ -126,7 +153,7 @@ class Fold:
             for story in self._books.stories_with_questions_or_legs():
                 self._settler.settle(story, record.time)
 
-    def _queue(self, event: events.MessageQueued, record: Record, parsed: Parsed | None) -> None:
+    def _queue(self, event: events.MessageQueued, record: Record, parsed: Parsed) -> None:
         decisions.check_queued(event, record.instant, self._books, self._outbox)
         self._outbox.add(record.seq, event.message_id, event.allocation_id, record.time)
         if event.lot_send:

@@ -7,7 +7,7 @@ from datetime import timedelta
 from msgspec.structs import replace
 
 from workstation.business.events import Action
-from workstation.business.facts import GIVE_UP_CODES, Code, Leg, Rejection, Status, Story
+from workstation.business.facts import GIVE_UP_CODES, Code, Leg, Rejection, Reply, Status, Story
 from workstation.business.rows import LegResult, Outcome
 from workstation.business.terms import Terms
 from workstation.journal.outbox import Step
@@ -35,6 +35,11 @@ class Matching:
 
     def result(self, leg: Leg) -> LegResult:
         """By the leg's own statuses. An answer's question may still settle it."""
+        if replies := [each for each in self.story.of(Reply) if each.message_id == leg.message_id]:
+            last = max(replies, key=lambda each: (each.outcome != "pending", each.time, each.seq))
+            if last.outcome != "pending" or leg.message_id not in self.rejections:
+                outcome = Outcome(last.outcome)
+                return LegResult(leg=leg, outcome=outcome, errors=last.errors, seq=last.seq)
         statuses = sorted(self.by_leg[leg.id], key=lambda status: (status.time, status.code))
         done = [status for status in statuses if status.code in _SUCCESSES]
         failed = [status for status in statuses if status.code in self.failures]

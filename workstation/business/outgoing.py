@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import Decimal
 
 from workstation.business.books import Books
-from workstation.business.events import MessageQueued
+from workstation.business.events import Action, MessageQueued, RequestLeg
 from workstation.business.terms import Terms
 from workstation.business.trade import PARTY, SECURITY, Trade
 from workstation.phrases import Phrase, phrase
@@ -31,6 +32,18 @@ class Draft:
     values: Fields
     decision: MessageQueued
     warnings: tuple[Phrase, ...] = ()
+
+
+def request(type_id: str, sender: str, values: Fields, subject: str, drafting: Drafting) -> Draft:
+    """A message that moves no allocation. `subject` stands where an allocation id would."""
+    decision = MessageQueued(
+        message_id=drafting.new_message_id(sender),
+        action=Action.OTHER,
+        allocation_id=subject,
+        account="",
+        legs=(RequestLeg(id=drafting.new_leg_id(), quantity=Decimal(0)),),
+    )
+    return Draft(type_id, sender, values, decision)
 
 
 def lacking(trade: Trade, ticker: str | None, terms: Terms) -> list[Phrase]:

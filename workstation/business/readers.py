@@ -1,6 +1,7 @@
 """Which messages change state, and how each is turned into facts."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from workstation.business import replies
 from workstation.business.allocation import capture
@@ -30,8 +31,14 @@ READERS: dict[str, Callable[[Message, Heard], Iterator[AnyFact]]] = {
 def facts_in(message: Message, heard: Heard) -> list[AnyFact]:
     """All of the message's facts, or `Refused` naming the field that it lacks."""
     reader = READERS.get(message.family)
-    try:
+    with naming_the_field(message):
         return list(reader(message, heard)) if reader else []
+
+
+@contextmanager
+def naming_the_field(message: Message) -> Iterator[None]:
+    try:
+        yield
     except FieldUnusable as error:
         field = label_of(message.type, error.path)
         what = (

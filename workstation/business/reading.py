@@ -3,18 +3,20 @@
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
 from workstation.business.events import Fault, to_json
 from workstation.business.facts import AnyFact, Heard
-from workstation.business.readers import facts_in
+from workstation.business.followers import FOLLOWED, FOLLOWERS
+from workstation.business.readers import facts_in, naming_the_field
 from workstation.journal.records import Record, time_text
 from workstation.journal.search import Direction, Listing, Standing
 from workstation.journal.words import VAGUE_TAGS, Tagged, terms
 from workstation.problems import Refused
 from workstation.wire.fields import tagged_values
+from workstation.wire.message import Message
 from workstation.wire.names import Names, names_in
 from workstation.wire.reader import Parsed
 
@@ -29,6 +31,9 @@ class Reading(NamedTuple):
     terms: str
     facts: list[AnyFact]
     names: Names
+    answers: str | None
+    contents: dict[int, Any]
+    """What each follower's reader made of it, by the follower's place in their list."""
 
     def facts_at(self, record: Record) -> list[AnyFact]:
         if self.listing.created:
@@ -39,13 +44,23 @@ class Reading(NamedTuple):
 def read(parsed: Parsed, in_file: bool) -> Reading:
     message, fault = parsed.message, None
     facts: list[AnyFact] = []
+    contents = {}
     try:
         heard = Heard(seq=0, time=message.header.created or _UNDATED, in_file=in_file)
         facts = facts_in(message, heard)
+        contents = _contents(message) if message.family in FOLLOWED else {}
     except Refused as refusal:
         fault = to_json(Fault.of(refusal.problems[0]))
     listing = listing_of(parsed, facts, fault)
-    return Reading(message.family, listing, terms(words_of(parsed)), facts, names_in(parsed))
+    words, related = terms(words_of(parsed)), message.header.related
+    answers = related.id if related else None
+    return Reading(message.family, listing, words, facts, names_in(parsed), answers, contents)
+
+
+def _contents(message: Message) -> dict[int, Any]:
+    readers = enumerate(each.READERS.get(message.family) for each in FOLLOWERS)
+    with naming_the_field(message):
+        return {place: reader(message) for place, reader in readers if reader}
 
 
 def listing_of(parsed: Parsed, facts: Sequence[AnyFact], fault: str | None = None) -> Listing:

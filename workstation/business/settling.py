@@ -12,6 +12,7 @@ from workstation.business.facts import (
     Direction,
     Notice,
     Rejection,
+    Reply,
     Status,
     key_of,
 )
@@ -89,6 +90,12 @@ class Settler:
             self._outbox.set_answered(
                 copy.message_id, bool(copy.started) and (in_doubt or not unheard)
             )
+
+    def reply(self, reply: Reply, time: str) -> None:
+        """Settles one of our messages for a follower. Its `allocation_id` is found here."""
+        if attempt := self._outbox.get(reply.message_id):
+            self._stories.put_reply(replace(reply, allocation_id=attempt.allocation_id))
+            self.settle(self._stories.name(attempt.allocation_id), time)
 
     def settle_message(self, message_id: str, time: str) -> None:
         self.settle(self._story_of(message_id), time)

@@ -3,7 +3,7 @@
 import msgspec
 from msgspec.structs import replace
 
-from workstation.business.facts import AnyFact, Cancellation, Leg, Story, lot_of
+from workstation.business.facts import AnyFact, Cancellation, Leg, Reply, Story, lot_of
 from workstation.journal.database import Database
 from workstation.journal.outbox import Outbox
 
@@ -54,6 +54,13 @@ class Stories:
         self._file(fact.lot, fact, number)
         trades = self._db.execute("SELECT allocation_id FROM lots WHERE lot = ?", (fact.lot,))
         return [fact.allocation_id, *(each for (each,) in trades if is_news)]
+
+    def put_reply(self, reply: Reply) -> None:
+        """One message of B3's may reply to several of ours, and be judged again later."""
+        attempt = self._outbox.get(reply.message_id)
+        assert attempt
+        row = self.name(reply.allocation_id), reply.seq, -attempt.seq, _encode(reply)
+        self._db.execute("INSERT OR REPLACE INTO facts VALUES (?, ?, ?, ?)", row)
 
     def load(self, name: str) -> Story:
         facts = self._facts(name)

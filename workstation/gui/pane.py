@@ -53,8 +53,12 @@ class Pane(QWidget):
     counted = Signal(int)
     """The number to show beside its name."""
     wants_message = Signal(int)
+    wants_story = Signal(str)
+    wants_allocation = Signal(str)
 
     table: Table[Any]
+    shortcut = ""
+    """For a pane past the ten that Ctrl and a digit reach."""
 
     def __init__(self, form: str, bridge: Bridge, look: Look) -> None:
         super().__init__()

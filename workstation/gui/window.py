@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
+from types import SimpleNamespace
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QCloseEvent
@@ -106,6 +107,8 @@ class Window(QMainWindow):
             self.queues.addItem(pane.table.accessibleName())
             pane.counted.connect(partial(self._show_count, place))
             pane.wants_message.connect(lambda seq: self._show_messages([seq]))
+            pane.wants_story.connect(self._show_story_of)
+            pane.wants_allocation.connect(self._show_allocation)
         names = [self.pending.table.accessibleName() + " (999)"]
         names += (pane.table.accessibleName() for pane in self.panes)
         widest = max(map(self.fontMetrics().horizontalAdvance, names))
@@ -215,7 +218,11 @@ class Window(QMainWindow):
             ],
         )
         places: list[tuple[str, str, Callable[[], object]]] = [
-            (pane.table.accessibleName(), f"Ctrl+{number % 10}", partial(self.go_to, pane))
+            (
+                pane.table.accessibleName(),
+                pane.shortcut or f"Ctrl+{number % 10}",
+                partial(self.go_to, pane),
+            )
             for number, pane in enumerate(self.panes, 1)
         ]
         self._go_menu = self.add_menu(
@@ -314,6 +321,14 @@ class Window(QMainWindow):
         if pane is not self.story:
             self.story.reveal(rows if any(map(ids_of, rows)) else pane.table.selected())
         self.go_to(self.story)
+
+    def _show_story_of(self, asked: str) -> None:
+        self.story.reveal([SimpleNamespace(id=asked)])
+        self.go_to(self.story)
+
+    def _show_allocation(self, allocation_id: str) -> None:
+        self.go_to(self.allocations)
+        self.allocations.reveal(allocation_id)
 
     def _bundle(self) -> None:
         pane = self.panes[self._stack.currentIndex()]

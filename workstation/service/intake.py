@@ -8,9 +8,11 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from workstation.business import events
-from workstation.business.arrivals import is_repeat
+from workstation.business.arrivals import is_part, is_repeat
 from workstation.business.events import Fault
+from workstation.business.followers import SNAPSHOTS
 from workstation.business.reading import Reading, read
+from workstation.business.snapshots import file_family
 from workstation.journal.contents import Packed, Span, digest_of, pack
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem
@@ -148,6 +150,15 @@ def take_ready(
     return found
 
 
+def _snapshot_key(reader: DocumentReader) -> str | None:
+    """From the file's own header, so that a second try continues what a first one left."""
+    described = reader.frame.description
+    if file_family(described.type) not in SNAPSHOTS:
+        return None
+    named = described.type, described.id, described.created, described.addressee
+    return sha256(" ".join(map(str, (*named, described.announced))).encode()).hexdigest()[:20]
+
+
 def _last_part(name: str) -> str:
     return name.replace("\\", "/").rpartition("/")[2]
 
@@ -171,6 +182,7 @@ class _Document:
         self._spans: list[Span] = []
         self._new = 0
         self._invalid = 0
+        self._parts = 0
 
     def take(self) -> Imported:
         member, delivered_by = self._member, self._source
@@ -205,6 +217,8 @@ class _Document:
                     link=self._link,
                     type=described.type,
                     created=described.created,
+                    file=_snapshot_key(reader),
+                    addressee=described.addressee,
                     messages=reader.messages,
                     new=self._new,
                     fault=Fault.of(problem) if problem else None,
@@ -258,7 +272,12 @@ class _Document:
         office, source, name, link = self._office, self._source, self._name, self._link
         digest = digest_of(piece.data)
         is_evidence = source in events.EVIDENCE_SOURCES
-        if piece.parsed and is_repeat(office.journal, office.index, digest, source):
+        file = _snapshot_key(reader)
+        self._parts += bool(file)
+        known = bool(piece.parsed) and is_repeat(office.journal, office.index, digest, source)
+        if known and (
+            not file or is_evidence or is_part(office.journal, digest, file, self._parts)
+        ):
             if not (reader.is_file or is_evidence):  # A file's closing record counts its repeats.
                 office.record(events.DeliveryRepeated(source=source, name=name, link=link), digest)
             return
@@ -284,6 +303,9 @@ class _Document:
             encoding=piece.scope.encoding if piece.scope else None,
             prefixes=dict(piece.scope.prefixes) if piece.scope else {},
             repairs=tuple(Fault.of(Problem(each)) for each in piece.repairs),
+            file=file,
+            part=self._parts,
+            again=known,
         )
         office.record(event, digest, read(piece.parsed, reader.is_file))
-        self._new += 1
+        self._new += not known

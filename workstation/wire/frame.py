@@ -33,6 +33,7 @@ class FileDescription:
     sender: str | None = None
     addressee: str | None = None
     announced: int | None = None
+    id: str | None = None
 
 
 class Frame:
@@ -112,4 +113,5 @@ def _description(block: Block) -> FileDescription:
         sender=block.maybe(block.text, f"Fr/{PARTY_ID}"),
         addressee=block.maybe(block.text, f"To/{PARTY_ID}"),
         announced=None if announced is None else int(announced),
+        id=block.maybe(block.text, "BizGrpDtls/BizGrpIdr"),
     )

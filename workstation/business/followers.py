@@ -1,0 +1,8 @@
+"""The trades of the desk that follow the fold. A new one is a package and a line here."""
+
+from workstation.business.follower import Follower
+
+FOLLOWERS: tuple[type[Follower], ...] = ()
+
+SNAPSHOTS = frozenset(family for each in FOLLOWERS for family in each.SNAPSHOTS)
+FOLLOWED = frozenset(family for each in FOLLOWERS for family in each.READERS)
