@@ -1,6 +1,8 @@
 """RabbitMQ for the tests, in a folder of the checkout. It needs no root and starts no service."""
 
 import os
+import re
+import shlex
 import shutil
 import subprocess
 import tempfile
@@ -11,6 +13,7 @@ from installer.environment import SetupError
 
 VARIABLE = "B3WS_TEST_RABBITMQ"
 _PACKAGE = "rabbitmq-server"
+_ERLANG = "usr/lib/erlang"
 
 
 def install(folder: Path) -> None:
@@ -60,6 +63,14 @@ def _from_debian(folder: Path) -> None:
         _run(*apt, "download", *sorted(own | _would_install(apt)), cwd=work)
         for package in sorted(work.glob("*.deb")):
             _run("dpkg-deb", "--extract", package, folder)
+    _tell_erlang_its_place(folder)
+
+
+def _tell_erlang_its_place(folder: Path) -> None:
+    for script in folder.glob(f"{_ERLANG}/bin/erl"):
+        text = script.read_text(encoding="utf-8")
+        place = shlex.quote(str(folder / _ERLANG))
+        script.write_text(re.sub(f'"?/{_ERLANG}"?', lambda _: place, text), encoding="utf-8")
 
 
 def _would_install(apt: list[str]) -> set[str]:

@@ -24,7 +24,12 @@ _LAYOUTS = [
     ("usr/lib/rabbitmq/bin/rabbitmq-server", "usr/lib/erlang"),
 ]
 # The pipe closes however the tests end, and then the whole group goes.
-_KEEPER = 'epmd & until epmd -names; do sleep 0.05; done; "$0" & read _; kill -9 0'
+_KEEPER = """
+epmd &
+(until epmd -names; do sleep 0.05; done; "$0"; echo BOOT FAILED) &
+read _
+kill -9 0
+"""
 _ERLANG = (
     "+S 2:2 +sbwt none +sbwtdcpu none +sbwtdio none -start_epmd false "
     "-kernel inet_dist_use_interface {127,0,0,1}"
@@ -112,7 +117,7 @@ class Rabbit:
             )
         until = time.monotonic() + _START_SECONDS
         while b"Server startup complete" not in (said := output.read_bytes()):
-            if b"BOOT FAILED" in said or b"Crash dump" in said or time.monotonic() > until:
+            if b"BOOT FAILED" in said or time.monotonic() > until:
                 self.kill()
                 raise RuntimeError(f"RabbitMQ did not start:\n{said.decode()[-4000:]}")
             time.sleep(0.1)
@@ -187,7 +192,6 @@ class Rabbit:
             "LD_LIBRARY_PATH": os.pathsep.join(map(str, prefix.glob("usr/lib/*-linux-gnu"))),
             "LANG": "C.UTF-8",
             "HOME": str(folder),
-            "ERL_ROOTDIR": str(self._erlang),
             "ERL_EPMD_ADDRESS": HOST,
             "ERL_EPMD_PORT": str(self._epmd_port),
             "RABBITMQ_NODENAME": "rabbit@localhost",

@@ -33,6 +33,13 @@ def failure(queues, password=None, **changes):
     return problem.field, words
 
 
+def is_told(reason, queues, **changes):
+    """Debian 12's broker resets the connection, which may overtake the TLS alert that says why."""
+    found, _ = failure(queues, **changes)
+    resets = '"3.' in queues.rabbit.evaluate("rabbit_misc:version()")
+    return found == reason or (resets and found == "lost")
+
+
 @pytest.mark.parametrize(
     ("changes", "reason", "words"),
     [
@@ -64,7 +71,7 @@ def test_a_wrong_port_is_told_from_a_wrong_protocol(queues, rabbit, monkeypatch)
     assert failure(queues, port=free_port())[0] == "port"
     assert failure(queues, host="localhost", port=free_port())[0] == "port"
     assert failure(queues, port=rabbit.port)[0] == "tls"
-    assert failure(queues, tls=False, port=rabbit.tls_port)[0] == "tls"
+    assert is_told("tls", queues, tls=False, port=rabbit.tls_port)
     with closing(Proxy(rabbit.port)) as proxy, proxy.down():
         assert failure(queues, tls=False, port=proxy.port)[0] == "lost"
     monkeypatch.setattr(session, "PATIENCE_SECONDS", 0.2)
@@ -93,8 +100,8 @@ def test_a_client_certificate_is_asked_for_accepted_and_can_be_the_login(queues,
         {"port": port, "certificate_file": f"{name}.pem", "key_file": f"{name}.key"}
         for name in (CLIENT, "stranger")
     )
-    assert failure(queues, port=port)[0] == "client_certificate"
-    assert failure(queues, **strange)[0] == "client_certificate"
+    assert is_told("client_certificate", queues, port=port)
+    assert is_told("client_certificate", queues, **strange)
     assert check(queues, **ours) == check(queues, user=None, **ours) == Checked(0, 0, 0)
     nobody = {"certificate_file": "broker.pem", "key_file": "broker.key"}
     assert failure(queues, user=None, **nobody)[0] == "client_certificate"
