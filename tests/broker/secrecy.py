@@ -9,6 +9,8 @@ from urllib.parse import quote, quote_plus
 
 from workstation.journal.journal import Journal
 
+_TABLES = "SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage"
+
 
 def spellings(secret):
     texts = {secret, quote(secret, safe=""), quote_plus(secret), repr(secret)[1:-1]}
@@ -30,7 +32,10 @@ def _kept(folder):
                 yield from ((f"{path.name}/", archive.read(name)) for name in archive.namelist())
         if path.name == "journal.db":
             with closing(sqlite3.connect(path)) as db, closing(Journal(path)) as journal:
-                yield "rows", "\n".join(db.iterdump()).encode()
+                db.text_factory = bytes
+                for (table,) in db.execute(_TABLES).fetchall():  # A long value is cut up on disk.
+                    for row in db.execute(f'SELECT * FROM "{table.decode()}"'):
+                        yield from (("rows", value) for value in row if isinstance(value, bytes))
                 for (digest,) in db.execute("SELECT DISTINCT digest FROM contents").fetchall():
                     with journal.reading():
                         yield "contents", journal.contents.read(digest)

@@ -25,7 +25,7 @@ _ENDS = ("inbound", "outbound")
 _OF_EVERY_KIND = ("name", "kind", *_ENDS, "carries", "counterparties")
 _OF_TLS = (
     *("ca_file", "certificate_file", "key_file"),
-    *("key_repository", "certificate_label", "cipher_spec"),
+    *("key_repository", "certificate_label", "peer_name", "cipher_spec"),
 )
 
 

@@ -37,7 +37,9 @@ class LinksDialog:
         self._list = form.get(QTreeWidget, "links")
         self._list.setHeaderLabels([look.say(f"connections.column_{each}") for each in _COLUMNS])
         self._list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self._list.itemActivated.connect(self._edit)
+        # Not `itemActivated`: the same Enter would go on to press Save in the form it opened.
+        self._list.itemDoubleClicked.connect(self._edit)
+        form.get(QPushButton, "edit").setDefault(True)
         self._list.currentItemChanged.connect(self._show_trouble)
         self._folders = form.get(QCheckBox, "useFolders")
         self._folders.clicked.connect(self._use_folders)
@@ -67,12 +69,14 @@ class LinksDialog:
 
     def _show(self, links: list[Connection]) -> None:
         names = [link.settings.name for link in links]
-        chosen = self._chosen()
-        if names != [link.settings.name for link in self._links]:
+        before, row = [link.settings.name for link in self._links], self._list.currentIndex().row()
+        # The choice stays with its name, unless a link is new.
+        wanted = [*(name for name in names if name not in before), *before[row:][:1], names[0]]
+        if names != before:
             self._list.clear()
             self._list.addTopLevelItems([QTreeWidgetItem() for _ in links])
         self._links = links
-        kept = chosen.settings.name if chosen and chosen.settings.name in names else names[0]
+        kept = next(name for name in wanted if name in names)
         for row, link in enumerate(links):
             item = self._list.topLevelItem(row)
             assert item

@@ -14,6 +14,7 @@ from workstation.service.presence import LinkState
 
 _TOLD_MS = 12_000
 _ROOMY_CHARACTERS = 180
+_GAP = "000"  # About as wide as what lies between two labels.
 _STALE = timedelta(seconds=20)
 
 
@@ -40,7 +41,6 @@ class StatusBar(QStatusBar):
         parties = " · ".join(filter(None, (overview.participant, overview.custodian)))
         key = "window.training" if overview.training else "window.production"
         self._environment = look.say(key, parties=parties)
-        self._make_room()
         self.schemas.setText(look.spell(overview.schemas.brief))
         # Only the first sentence: the others hold outside text, and a tooltip reads markup.
         self.schemas.setToolTip(look.spell(overview.schemas.words[0]))
@@ -55,6 +55,7 @@ class StatusBar(QStatusBar):
         self.outbox.setText(look.say("window.unsent", count=overview.unsent))
         set_role(self.outbox, "warning" if overview.unsent else "")
         self.clock.setText(f"{overview.now.astimezone(BRASILIA):%H:%M:%S}")
+        self._make_room()
 
     def _show_backlog(self, links: Sequence[LinkState]) -> None:
         """What waits at a link that is down cannot be known."""
@@ -78,10 +79,16 @@ class StatusBar(QStatusBar):
         return " ".join([line, *(look.spell(fault.what) for fault in link.troubles)])
 
     def _make_room(self, *_: object) -> None:
-        """In a narrow window, the parties and the time give way to a passing message."""
+        """In a narrow window, the parties and the time give way to a message or a long state."""
         narrow = self.width() < _ROOMY_CHARACTERS * self.fontMetrics().averageCharWidth()
-        tight = narrow and bool(self.currentMessage())
         whole = self._environment
+        others = self.schemas, self.link, self.arrival, self.backlog, self.outbox, self.clock
+        texts = (
+            whole,
+            *(each.text() for each in others if each is self.clock or not each.isHidden()),
+        )
+        needed = sum(self.fontMetrics().horizontalAdvance(f"{each}{_GAP}") for each in texts)
+        tight = (narrow and bool(self.currentMessage())) or needed > self.width()
         self.environment.setText(whole.partition(" · ")[0] if tight else whole)
         self.clock.setVisible(not tight)
 

@@ -39,11 +39,20 @@ def json_lines(file: Path | None) -> Iterator[None]:
     handler.addFilter(_NoRepeats())
     logging.getLogger().addHandler(handler)
     log.setLevel(logging.INFO)
+    # Python would write these between the lines as plain text.
+    logging.captureWarnings(True)
+    hook, sys.unraisablehook = sys.unraisablehook, _log_unraisable
     try:
         yield
     finally:
+        sys.unraisablehook = hook
+        logging.captureWarnings(False)
         logging.getLogger().removeHandler(handler)
         handler.close()
+
+
+def _log_unraisable(found: "sys.UnraisableHookArgs") -> None:
+    log.warning("A clean-up failed", exc_info=found.exc_value)
 
 
 class Logbook:
