@@ -108,12 +108,14 @@ class Link:
                 done.troubles.append(phrase("home.bug", cause=repr(error)))
                 self._note(done)
             self.on_progress(done)
+            self.stirred = time.monotonic() + pause()  # A pause is no hang, however long.
             waits: list[asyncio.Future[Any]] = [asyncio.ensure_future(self._wake.wait())]
             if self._can_receive:  # Otherwise an arrival that cannot be taken would end each pause.
                 waits.append(asyncio.ensure_future(self._transport.wait(pause())))
             try:
                 await asyncio.wait(waits, timeout=pause(), return_when=asyncio.FIRST_COMPLETED)
             finally:
+                self.stirred = time.monotonic()
                 for each in waits:
                     each.cancel()
 
