@@ -1,7 +1,6 @@
 """RabbitMQ for the tests, in a folder of the checkout. It needs no root and starts no service."""
 
 import os
-import re
 import shlex
 import shutil
 import subprocess
@@ -70,7 +69,7 @@ def _tell_erlang_its_place(folder: Path) -> None:
     for script in folder.glob(f"{_ERLANG}/bin/erl"):
         text = script.read_text(encoding="utf-8")
         place = shlex.quote(str(folder / _ERLANG))
-        script.write_text(re.sub(f'"?/{_ERLANG}"?', lambda _: place, text), encoding="utf-8")
+        script.write_text(text.replace(f"ROOTDIR=/{_ERLANG}", f"ROOTDIR={place}"), encoding="utf-8")
 
 
 def _would_install(apt: list[str]) -> set[str]:

@@ -1,1 +1,1 @@
-"""Two queues on an AMQP 0-9-1 broker. docs/links.md says what it asks of the broker."""
+"""Two queues on an AMQP 0-9-1 broker. docs/amqp.md says what it asks of the broker."""
