@@ -7,15 +7,15 @@ Neither has a hook for this, so the decoder is wrapped, for the whole process.
 
 from contextlib import suppress
 
-from pamqp.commands import Basic
+from pamqp.base import BasicProperties
 
-_strict = Basic.Properties.unmarshal
+_strict = BasicProperties.unmarshal
 
 
-def _as_far_as_they_go(self: Basic.Properties, flags: int, data: bytes) -> None:
+def _as_far_as_they_go(self: BasicProperties, flags: int, data: bytes) -> None:
     with suppress(Exception):  # Only the body matters, and its size is read before this.
         _strict(self, flags, data)
 
 
 def tolerate_bad_properties() -> None:
-    Basic.Properties.unmarshal = _as_far_as_they_go  # type: ignore[method-assign]
+    BasicProperties.unmarshal = _as_far_as_they_go  # type: ignore[method-assign]
