@@ -6,6 +6,7 @@ The messages are constructed trades and give-ups. Broker and workstation share t
 import asyncio
 import os
 import random
+import re
 import statistics
 import sys
 import tempfile
@@ -28,7 +29,8 @@ ARRIVALS = 300
 
 def numbered(kind, count):
     text, old = sample(kind), b"176640870000%d" % kind
-    return [text.replace(old, b"18%011d" % n) for n in range(count)]
+    own_ids = (text.replace(old, b"18%011d" % n) for n in range(count))
+    return [re.sub(rb"<TradId>\d+", b"<TradId>%d" % n, each) for n, each in enumerate(own_ids, 1)]
 
 
 def home_on(queues, folder):

@@ -1,13 +1,18 @@
-"""A batch of a link's arrivals takes a short cut, which must end as the long way does."""
+"""What comes all day takes short cuts, each of which must end as the long way does."""
 
 import random
 import re
 
 from tests.service.support import GARBAGE, MORNING, REPORT, SAMPLES, query, sample
+from workstation.business.facts import Story
+from workstation.business.reading import read
+from workstation.business.standing import derive, of_a_capture
+from workstation.business.terms import Terms
 from workstation.service import Desk, create_home
 from workstation.service.intake import make_ready
 from workstation.transport.broker import QueueMessage
 from workstation.wire.pack import SchemaPack
+from workstation.wire.reader import parse
 
 TABLES = ("messages", "positions", "questions", "facts", "flags", "mentions", "notices", "traffic")
 
@@ -59,3 +64,16 @@ def test_both_ways_give_the_same_records_tables_and_bytes(tmp_path, clock):
         records = query(home, "SELECT kind, data, digest FROM records")
         ends.append([told, records, *(query(home, f"SELECT * FROM {each}") for each in TABLES)])
     assert ends[0] == ends[1]
+
+
+def test_a_valid_message_is_indexed_and_settled_as_any_other():
+    plain = 0
+    for path in [*sorted((SAMPLES / "every-field").glob("*.xml")), *MORNING]:
+        parsed = parse(path.read_bytes())
+        quick, careful = read(parsed, False, True), read(parsed, False, None)
+        assert sorted(quick.terms.split()) == sorted(careful.terms.split()), path.name
+        for story in (Story([fact]) for fact in quick.facts):
+            if standing := of_a_capture(story):
+                assert standing == derive(story, Terms(participant="3-120"))
+                plain += 1
+    assert plain >= 2

@@ -22,6 +22,7 @@ from workstation.journal.search import Direction, Listing, MessageIndex, Standin
 from workstation.phrases import phrase
 from workstation.problems import Refused
 from workstation.wire.message import B3, PUBLIC
+from workstation.wire.names import names_in
 from workstation.wire.reader import Parsed, Scope, parse
 
 _UNREADABLE_BYTES_INDEXED = 65536
@@ -124,7 +125,7 @@ class Arrivals:
         self._index.add(listing, words_of(parsed))
 
     def _read(self, record: Record, event: events.MessageReceived) -> Reading:
-        return read(parse_record(self._journal, record), event.in_file)
+        return read(parse_record(self._journal, record), event.in_file, event.valid)
 
     def _repeated(self, digest: bytes) -> int | None:
         found = [listing for _, listing in copies(self._journal, self._index, digest)]
@@ -153,7 +154,9 @@ class Arrivals:
             valid=event.valid,
         )
         self._index.add_with_terms(listing, reading.terms)
-        self._mentions.note_message(record.seq, reading.names, facts if live else [])
+        if reading.names or not live:
+            names = reading.names or names_in(parse_record(self._journal, record))
+            self._mentions.note_message(record.seq, names)
         if live and listing.fault:
             self._books.flag(Flag(kind=FlagKind.UNUSABLE, seq=record.seq, subject=event.name))
         elif live:

@@ -171,11 +171,12 @@ class Books:
         for table in ("positions", "questions", "legs", "flags"):
             self._db.execute(f"DELETE FROM {table} WHERE story = ?", (story,))
 
-    def write(self, story: str, standing: Standing) -> None:
-        self.forget(story)
+    def write(self, story: str, standing: Standing, *, is_new: bool = False) -> None:
+        if not is_new:
+            self.forget(story)
         for position in standing.positions:
             row = story, *_position_row(position)
-            self._db.execute(f"INSERT INTO positions VALUES (?{', ?' * (len(row) - 1)})", row)
+            self._db.execute(f"REPLACE INTO positions VALUES (?{', ?' * (len(row) - 1)})", row)
         for q in standing.questions:
             asked = story, q.allocation_id, q.kind, _encode(q)
             self._db.execute("INSERT INTO questions VALUES (?, ?, ?, ?)", asked)
@@ -203,10 +204,11 @@ class Books:
 def place_of(position: Position) -> str:
     """A sort key that does not depend on the order of arrival."""
     trade = position.trade
-    time = f"{trade.traded_at.astimezone(UTC):%d%H%M%S}" if trade.traded_at else "0"
+    at = trade.traded_at and trade.traded_at.astimezone(UTC)  # strftime is five times slower.
+    time = f"{at.day:02}{at.hour:02}{at.minute:02}{at.second:02}" if at else "0"
     height = max(0, 99 - position.depth)
     ids = f"{position.origin_id} {height:02d} {position.allocation_id} {position.account}"
-    return f"{trade.trade_date:%Y%m%d}{time} {ids}"
+    return f"{trade.trade_date.isoformat().replace('-', '')}{time} {ids}"
 
 
 def _position_row(position: Position) -> tuple[object, ...]:

@@ -1,9 +1,8 @@
 """Which records name an id, where no story's facts say so. A trace reads this, not the journal."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from workstation.business import events
-from workstation.business.facts import AnyFact, Capture
 from workstation.journal.database import Database
 from workstation.wire.names import Names
 
@@ -21,9 +20,7 @@ class Mentions:
     def __init__(self, db: Database) -> None:
         self._db = db
 
-    def note_message(self, seq: int, names: Names, filed: Sequence[AnyFact]) -> None:
-        if filed and all(isinstance(fact, Capture) for fact in filed):
-            return  # Most of a day's messages, and their positions already lead to them.
+    def note_message(self, seq: int, names: Names) -> None:
         self._add(ID, (*names.allocations, *names.references), seq)
         self._add(TRADE, names.trades, seq)
 

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 from msgspec.structs import replace
 
 from workstation.business.events import Fault, to_json
-from workstation.business.facts import AnyFact, Heard
+from workstation.business.facts import AnyFact, Capture, Heard
 from workstation.business.followers import FOLLOWED, FOLLOWERS
 from workstation.business.readers import facts_in, naming_the_field
 from workstation.journal.records import Record, time_text
 from workstation.journal.search import Direction, Listing, Standing
-from workstation.journal.words import VAGUE_TAGS, Tagged, terms
+from workstation.journal.words import VAGUE_TAGS, Tagged, short_terms, terms
 from workstation.problems import Refused
 from workstation.wire.fields import tagged_values
-from workstation.wire.message import Message
+from workstation.wire.message import Fields, Header, Message
 from workstation.wire.names import Names, names_in
 from workstation.wire.reader import Parsed
 
@@ -30,7 +30,8 @@ class Reading(NamedTuple):
     listing: Listing
     terms: str
     facts: list[AnyFact]
-    names: Names
+    names: Names | None
+    """None for a capture. That is most of a day's messages, and its position leads to it."""
     answers: str | None
     contents: dict[int, Any]
     """What each follower's reader made of it, by the follower's place in their list."""
@@ -41,7 +42,7 @@ class Reading(NamedTuple):
         return [replace(fact, seq=record.seq, time=record.instant) for fact in self.facts]
 
 
-def read(parsed: Parsed, in_file: bool) -> Reading:
+def read(parsed: Parsed, in_file: bool, valid: bool | None) -> Reading:
     message, fault = parsed.message, None
     facts: list[AnyFact] = []
     contents = {}
@@ -52,9 +53,14 @@ def read(parsed: Parsed, in_file: bool) -> Reading:
     except Refused as refusal:
         fault = to_json(Fault.of(refusal.problems[0]))
     listing = listing_of(parsed, facts, fault)
-    words, related = terms(words_of(parsed)), message.header.related
-    answers = related.id if related else None
-    return Reading(message.family, listing, words, facts, names_in(parsed), answers, contents)
+    words = _terms_of_valid(message) if valid else terms(words_of(parsed))
+    names = None if only_captures(facts) else names_in(parsed)
+    answers = message.header.related.id if message.header.related else None
+    return Reading(message.family, listing, words, facts, names, answers, contents)
+
+
+def only_captures(facts: Sequence[AnyFact]) -> bool:
+    return bool(facts) and all(isinstance(fact, Capture) for fact in facts)
 
 
 def _contents(message: Message) -> dict[int, Any]:
@@ -85,8 +91,34 @@ def listing_of(parsed: Parsed, facts: Sequence[AnyFact], fault: str | None = Non
 
 
 def words_of(parsed: Parsed) -> Iterator[Tagged]:
-    header = parsed.message.header
     yield from tagged_values(parsed, VAGUE_TAGS)
+    yield from _header_words(parsed.message.header)
+
+
+def _terms_of_valid(message: Message) -> str:
+    """As from `words_of`, in a third of the time: a valid message has no text between its tags."""
+    found = [terms(_header_words(message.header))]
+
+    def add(fields: Fields, owner: str, overall: bool) -> None:
+        for tag, values in fields.items():
+            vague = tag in VAGUE_TAGS
+            for value in values if type(values) is list else (values,):
+                if type(value) is dict:
+                    if "#" not in value:
+                        add(value, owner if vague else tag, overall or tag == "AllcnInstrSts")
+                        continue
+                    if tag == "Amt" and value["#"] and "@Ccy" in value:
+                        found.append(short_terms(value["@Ccy"], "Ccy", ""))
+                    value = value["#"]
+                block = owner if vague else "AllcnInstrSts" if overall and tag == "StsCd" else ""
+                term = short_terms if len(value) < 80 else short_terms.__wrapped__
+                found.append(term(value, tag, block))
+
+    add(message.body.fields, "", False)
+    return " ".join(found)
+
+
+def _header_words(header: Header) -> Iterator[Tagged]:
     yield header.id or "", "BizMsgIdr", ""
     if header.related:
         yield header.related.id or "", "BizMsgIdr", ""

@@ -17,7 +17,7 @@ from workstation.business.facts import (
     key_of,
 )
 from workstation.business.rows import Flag, FlagKind, Outcome
-from workstation.business.standing import Standing, derive
+from workstation.business.standing import Standing, derive, of_a_capture
 from workstation.business.stories import Stories
 from workstation.business.watch import Watch
 from workstation.journal.database import Database
@@ -57,6 +57,9 @@ class Settler:
 
     def settle(self, name: str, time: str) -> None:
         story = self._stories.load(name)
+        if plain := of_a_capture(story):
+            self._books.write(name, plain, is_new=True)
+            return
         standing = derive(story, self._books.terms())
         unheard = {r.leg.message_id for r in standing.results if r.outcome is Outcome.WAITING}
         heard = {r.leg.message_id for r in standing.results if r.seq is not None} - unheard

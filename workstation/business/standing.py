@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from workstation.business.allocation.cancellations import Cancelled, Lineage, cancelled_in
-from workstation.business.allocation.ledger import Ledger, build
+from workstation.business.allocation.ledger import Ledger, build, captured
 from workstation.business.custody import directions
 from workstation.business.events import Action
 from workstation.business.facts import (
@@ -75,6 +75,14 @@ def derive(story: Story, terms: Terms) -> Standing:
         overtaken={r.leg.message_id for r in results if not _still_fits(r, ledger, questions)}
         | _decided_on_a_false_loss(results, story),
     )
+
+
+def of_a_capture(story: Story) -> Standing | None:
+    """What `derive` gives for a story of one plain capture, as most of a day's are."""
+    first = story.facts[0] if len(story.facts) == 1 else None
+    if type(first) is not Capture or first.given_up or first.from_report:
+        return None
+    return Standing(list(captured(story).positions.values()), [], [], [], set())
 
 
 def _is_revived(result: LegResult, story: Story) -> bool:

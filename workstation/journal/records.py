@@ -46,6 +46,6 @@ def time_text(instant: datetime) -> str:
 def chained(previous: bytes, record: Record) -> bytes:
     """The record's hash. Each field is preceded by its length, so none can borrow from the next."""
     texts = (record.kind, record.version, record.author, record.workstation, record.time)
-    parts = [record.id, *(str(text).encode() for text in texts)]
+    parts = [record.id, *[str(text).encode() for text in texts]]
     parts += [record.digest or b"", record.data.encode()]
-    return sha256(previous + b"".join(len(part).to_bytes(4) + part for part in parts)).digest()
+    return sha256(previous + b"".join([len(part).to_bytes(4) + part for part in parts])).digest()

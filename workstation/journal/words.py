@@ -34,6 +34,12 @@ def terms(values: Iterable[Tagged]) -> str:
     return " ".join(found)
 
 
+@lru_cache(maxsize=8192)
+def short_terms(value: str, tag: str, block: str) -> str:
+    """Most values of a day's messages recur."""
+    return terms([(value, tag, block)])
+
+
 def anywhere(typed: str) -> str:
     """Empty if what was typed has no letter or digit."""
     day = _BRAZILIAN_DATE.sub(r"\3-\2-\1", typed)

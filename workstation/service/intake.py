@@ -115,7 +115,9 @@ def make_ready(batch: Sequence[Delivery], schemas: SchemaPack) -> ReadyBatch:
     block, found = bytearray(), list[Ready | None]()
     for data, parsed, valid in zip(contents, messages, verdicts, strict=True):
         if parsed:
-            found.append(Ready(len(block), len(data), digest_of(data), valid, read(parsed, False)))
+            found.append(
+                Ready(len(block), len(data), digest_of(data), valid, read(parsed, False, valid))
+            )
             block += data
         else:
             found.append(None)
@@ -307,5 +309,5 @@ class _Document:
             part=self._parts,
             again=known,
         )
-        office.record(event, digest, read(piece.parsed, reader.is_file))
+        office.record(event, digest, read(piece.parsed, reader.is_file, valid))
         self._new += not known

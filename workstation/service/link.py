@@ -35,7 +35,7 @@ log = logging.getLogger(__name__)
 _BULK_BYTES = 256_000
 _ARCHIVES = (".gz", ".zip")
 # One commit holds this many arrivals. A clerk's action waits for one such commit at most.
-_ARRIVALS_A_COMMIT = 100
+_ARRIVALS_A_COMMIT = 50
 # A long queue yields to arrivals this often, since one of them may overtake what is queued.
 _SENDS_BETWEEN_LOOKS = 100
 _WORTH_A_PROCESS = 500

@@ -43,7 +43,7 @@ class LinkSettings(Setting, frozen=True):
     certificate_file: Text | None = None
     key_file: Text | None = None
     heartbeat_seconds: Annotated[int, Meta(gt=0, le=600)] = 10
-    prefetch: Annotated[int, Meta(gt=0, le=5000)] = 500
+    prefetch: Annotated[int, Meta(gt=0, le=5000)] = 1000
     virtual_host: Text = "/"
     exchange: Text | None = None
     routing_key: Text | None = None

@@ -1,6 +1,7 @@
 """Reads and validates a backlog in another process, while this one journals what is ready."""
 
 import asyncio
+import gc
 import multiprocessing
 import signal
 from collections.abc import Sequence
@@ -64,9 +65,11 @@ def _work(home: Path, pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Its parent stops it, or its pipe closes.
     with suppress(Exception):  # The desk will meet the same fault, and report it.
         office = Office(Home(home), system_clock)
+        gc.disable()  # In the middle of a batch it would go over what is about to be freed.
         pipe.send(True)
         while batch := pipe.recv():
             ready = None
             with suppress(Exception):
                 ready = make_ready(batch, office.pack)
             pipe.send(ready)
+            gc.collect(0)

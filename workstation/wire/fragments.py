@@ -1,6 +1,7 @@
 """Parses XML that was copied out of something larger, and so lacks its root or its prefixes."""
 
 import re
+import threading
 
 from lxml import etree
 
@@ -16,6 +17,14 @@ _STAND_IN = "urn:undeclared:"
 _PREFIX = re.compile(rb"[<\s]([A-Za-z_][\w.-]{0,63}+):[A-Za-z_]")
 _MOST_PREFIXES = 64
 _PLACE = re.compile(r",? line [0-9]+(?:, column [0-9]+)?")
+
+
+class _Parsers(threading.local):
+    def __init__(self) -> None:
+        self.utf8 = new_parser("utf-8")
+
+
+_PARSERS = _Parsers()
 
 
 def parse_fragment(text: bytes) -> tuple[etree._Element, list[Phrase]]:
@@ -47,7 +56,7 @@ def in_document(root: etree._Element) -> etree._Element:
 
 
 def _parse(text: bytes) -> etree._Element:
-    top = etree.fromstring(text, new_parser("utf-8"))
+    top = etree.fromstring(text, _PARSERS.utf8)
     if top.getroottree().docinfo.internalDTD is not None:
         raise Refused(Problem(phrase("wire.doctype"), line=1))
     return top

@@ -74,6 +74,12 @@ class Ledger:
         self.doubts[allocation_id] = max(seq, self.doubts.get(allocation_id, 0))
 
 
+def captured(story: Story) -> Ledger:
+    ledger = Ledger()
+    _add_captures(ledger, story)
+    return ledger
+
+
 def build(
     story: Story, give_ups: list[GiveUp], results: list[LegResult], cancelled: Cancelled
 ) -> Ledger:

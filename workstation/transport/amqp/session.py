@@ -46,7 +46,7 @@ class Endpoint:
     certificate_file: Path | None = None
     key_file: Path | None = None
     heartbeat_seconds: int = 10
-    prefetch: int = 500
+    prefetch: int = 1000
 
     @property
     def address(self) -> str:

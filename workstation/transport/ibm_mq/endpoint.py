@@ -30,7 +30,7 @@ class Endpoint:
     certificate_label: str | None = None
     peer_name: str | None = None
     heartbeat_seconds: int = 10
-    prefetch: int = 500
+    prefetch: int = 1000
 
     @property
     def address(self) -> str:
