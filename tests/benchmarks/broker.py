@@ -25,6 +25,7 @@ from workstation.service.desk_thread import DeskThread
 from workstation.service.links import sync
 
 ARRIVALS = 300
+ROUNDS = 3
 
 
 def numbered(kind, count):
@@ -135,11 +136,14 @@ def main(count):
     with tempfile.TemporaryDirectory() as name, Rabbit(Path(name) / "rabbit") as rabbit:
         os.environ["B3WS_PASSWORD_GATEWAY"] = rabbit.password
         folder, trades, give_ups = Path(name), numbered(1, count), numbered(3, ARRIVALS)
-        imported = by_import(trades, folder / "import")
-        print(f"import: {imported:,.0f} messages a second")
-        for kind in ("classic", "quorum"):
-            rate = by_broker(trades, Queues(rabbit, {"x-queue-type": kind}), folder / kind)
-            print(f"{kind} queue: {rate:,.0f} a second, {rate / imported:.2f} times import")
+        rates = {"import": [], "classic": [], "quorum": []}
+        for turn in range(ROUNDS):
+            rates["import"].append(by_import(trades, folder / f"import{turn}"))
+            for kind in ("classic", "quorum"):
+                queues = Queues(rabbit, {"x-queue-type": kind})
+                rates[kind].append(by_broker(trades, queues, folder / f"{kind}{turn}"))
+        for kind, found in rates.items():
+            print(f"{kind}, messages a second:", ", ".join(f"{rate:,.0f}" for rate in found))
         print("bare consumer:", spread(asyncio.run(to_a_bare_consumer(Queues(rabbit), give_ups))))
         print("window:", spread(to_the_window(Queues(rabbit), give_ups, folder / "window")))
 

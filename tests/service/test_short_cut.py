@@ -1,15 +1,19 @@
 """What comes all day takes short cuts, each of which must end as the long way does."""
 
+import multiprocessing
 import random
 import re
 
-from tests.service.support import GARBAGE, MORNING, REPORT, SAMPLES, query, sample
+from tests.service.support import GARBAGE, MORNING, REPORT, SAMPLES, deliver, query, sample
 from workstation.business.facts import Story
 from workstation.business.reading import read
 from workstation.business.standing import derive, of_a_capture
 from workstation.business.terms import Terms
-from workstation.service import Desk, create_home
+from workstation.service import Desk, create_home, link
+from workstation.service.dispatch import Dispatch
 from workstation.service.intake import make_ready
+from workstation.service.links import sync
+from workstation.service.read_ahead import ReadAhead
 from workstation.transport.broker import QueueMessage
 from workstation.wire.pack import SchemaPack
 from workstation.wire.reader import parse
@@ -77,3 +81,30 @@ def test_a_valid_message_is_indexed_and_settled_as_any_other():
                 assert standing == derive(story, Terms(participant="3-120"))
                 plain += 1
     assert plain >= 2
+
+
+def test_a_backlog_is_read_ahead_and_the_readers_death_loses_nothing(
+    desk, home, thread, monkeypatch
+):
+    for n in range(8):
+        deliver(home, sample(1, AllcnId=f"T-{n}"), f"{n}.xml")
+    monkeypatch.setattr(link, "_ARRIVALS_A_COMMIT", 2)
+    monkeypatch.setattr(link, "_WORTH_A_PROCESS", 4)
+    start, together, read_ahead = ReadAhead.start, Dispatch.take_in_together, []
+
+    def started(ahead):
+        start(ahead)
+        assert ahead._worker[1].poll(60)
+
+    def watched(dispatch, batch, name, ready=None):
+        read_ahead.append(ready is not None)
+        for child in multiprocessing.active_children():
+            child.kill()
+        return together(dispatch, batch, name, ready)
+
+    monkeypatch.setattr(ReadAhead, "start", started)
+    monkeypatch.setattr(Dispatch, "take_in_together", watched)
+    done = sync(thread)
+    assert (read_ahead[0], len(read_ahead), done.troubles) == (True, 4, [])
+    assert sorted(each.id for each in desk.allocations.find("")) == [f"T-{n}" for n in range(8)]
+    assert (desk.verify().fault, multiprocessing.active_children()) == (None, [])

@@ -5,9 +5,9 @@ import logging
 import time
 from collections import Counter
 from collections.abc import Awaitable, Callable, Sequence
+from contextlib import aclosing
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import zip_longest
 from typing import Any, TypeVar
 
 from msgspec.structs import replace
@@ -217,16 +217,10 @@ class Link:
             return await self._take_batch(small, None, done) if small else 0
         if max(len(small), self.state.backlog) >= _WORTH_A_PROCESS:
             self._ahead.start()
-        reading = asyncio.ensure_future(self._ahead.read(batches[0]))
-        try:
-            for batch, following in zip_longest(batches, batches[1:]):
-                ready = await reading
-                if following:
-                    reading = asyncio.ensure_future(self._ahead.read(following))
-                taken += await self._take_batch(batch, ready, done)
+        async with aclosing(self._ahead.read(batches)) as readings:
+            for batch in batches:
+                taken += await self._take_batch(batch, await anext(readings), done)
                 self._tell(done)
-        finally:
-            reading.cancel()
         return taken
 
     async def _take_batch(self, batch: list[Delivery], ready: ReadyBatch | None, done: Pass) -> int:

@@ -4,7 +4,7 @@ import asyncio
 import gc
 import multiprocessing
 import signal
-from collections.abc import Sequence
+from collections.abc import AsyncGenerator
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
@@ -23,7 +23,6 @@ class ReadAhead:
         self._home = home
         self._worker: tuple[BaseProcess, Connection] | None = None
         self._warm = False
-        self._one_at_a_time = asyncio.Lock()
 
     def start(self) -> None:
         if self._worker is None:
@@ -34,31 +33,31 @@ class ReadAhead:
             theirs.close()
             self._worker, self._warm = (process, ours), False
 
-    async def read(self, batch: Sequence[Delivery]) -> ReadyBatch | None:
-        async with self._one_at_a_time:
-            if self._worker is None or not (self._warm or self._worker[1].poll()):
-                return None
+    async def read(self, batches: list[list[Delivery]]) -> AsyncGenerator[ReadyBatch | None, None]:
+        """One answer for each batch, in order."""
+        left = len(batches)
+        if self._worker and (self._warm or self._worker[1].poll()):
+            pipe = self._worker[1]
             try:
-                return await asyncio.to_thread(self._ask, self._worker[1], batch)
+                self._warm = self._warm or pipe.recv()
+                await asyncio.to_thread(pipe.send, batches)
+                while left:
+                    ready = await asyncio.to_thread(pipe.recv)
+                    left -= 1
+                    yield ready
             except (EOFError, OSError):
-                self.stop()
-                return None
-            except asyncio.CancelledError:  # Its answer would be taken for the next batch's.
-                self.stop()
-                raise
+                pass
+            finally:
+                if left:  # Its answers would be taken for those of the next batches.
+                    self.stop()
+        for _ in range(left):
+            yield None
 
     def stop(self) -> None:
         if self._worker:
             process, self._worker = self._worker[0], None
             process.kill()
             process.join()
-
-    def _ask(self, pipe: Connection, batch: Sequence[Delivery]) -> ReadyBatch | None:
-        if not self._warm:
-            self._warm = pipe.recv()
-        pipe.send(batch)
-        ready: ReadyBatch | None = pipe.recv()
-        return ready
 
 
 def _work(home: Path, pipe: Connection) -> None:
@@ -67,9 +66,10 @@ def _work(home: Path, pipe: Connection) -> None:
         office = Office(Home(home), system_clock)
         gc.disable()  # In the middle of a batch it would go over what is about to be freed.
         pipe.send(True)
-        while batch := pipe.recv():
-            ready = None
-            with suppress(Exception):
-                ready = make_ready(batch, office.pack)
-            pipe.send(ready)
-            gc.collect(0)
+        while True:
+            for batch in pipe.recv():
+                ready = None
+                with suppress(Exception):
+                    ready = make_ready(batch, office.pack)
+                pipe.send(ready)
+                gc.collect(0)
