@@ -296,7 +296,6 @@ class Link:
                 except DeskError as error:  # Its damaged bytes must not hold up the others.
                     done.troubles += [problem.what for problem in error.problems]
                     continue
-                await self._transport.prepare(parcel)
                 sent = await to_its_end(self._send_one(parcel))
                 done.sent += sent
                 done.sent_ids += [parcel.name] * sent
@@ -316,6 +315,7 @@ class Link:
 
     async def _send_one(self, parcel: Parcel) -> bool:
         """One at a time, so that a fault leaves at most one in doubt."""
+        await self._transport.prepare(parcel)
         if not await self._desk.call(lambda desk: desk.dispatch.start(parcel.name, self.place)):
             await self._transport.abandon(parcel.name)
             return False
