@@ -1,8 +1,9 @@
 """The trades of the desk that follow the fold. A new one is a package and a line here."""
 
 from workstation.business.follower import Follower
+from workstation.business.hashes.following import HashFollower
 
-FOLLOWERS: tuple[type[Follower], ...] = ()
+FOLLOWERS: tuple[type[Follower], ...] = (HashFollower,)
 
 SNAPSHOTS = frozenset(family for each in FOLLOWERS for family in each.SNAPSHOTS)
 FOLLOWED = frozenset(family for each in FOLLOWERS for family in each.READERS)

@@ -25,6 +25,7 @@ from workstation.service.config import changed_config, parse_config, write_confi
 from workstation.service.connections import Connections
 from workstation.service.day import Day
 from workstation.service.dispatch import Dispatch
+from workstation.service.hashes import Hashes
 from workstation.service.home import Home
 from workstation.service.home_pack import PackInForce
 from workstation.service.inbox import Inbox
@@ -90,6 +91,7 @@ class Desk:
         self.lot_sends = LotSends(office)
         self.day = Day(office)
         self.sends = Sends(office)
+        self.hashes = Hashes(office)
         self.repairs = Repairs(office)
         self.alarms = Alarms(office)
         self.stuck = Stuck(office, self.alarms)
