@@ -26,6 +26,7 @@ TABLES = (
         state TEXT NOT NULL, ours INTEGER NOT NULL, trade_id TEXT NOT NULL,
         security_id TEXT NOT NULL, trade_date TEXT NOT NULL, side TEXT NOT NULL, price TEXT,
         quantity TEXT NOT NULL, reserved TEXT NOT NULL, data BLOB NOT NULL,
+        latest INTEGER NOT NULL,
         PRIMARY KEY (story, allocation_id, account)) WITHOUT ROWID""",
     "CREATE INDEX positions_in_order ON positions (place)",
     "CREATE INDEX positions_by_trade ON positions (trade_id)",
@@ -175,7 +176,7 @@ class Books:
         if not is_new:
             self.forget(story)
         for position in standing.positions:
-            row = story, *_position_row(position)
+            row = story, *_position_row(position), standing.latest
             self._db.execute(f"REPLACE INTO positions VALUES (?{', ?' * (len(row) - 1)})", row)
         for q in standing.questions:
             asked = story, q.allocation_id, q.kind, _encode(q)

@@ -5,7 +5,7 @@ they arrived cannot matter.
 """
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum
 from typing import Literal, TypeVar
@@ -187,8 +187,21 @@ class Story:
         """The record after which B3 may have had the message twice."""
         return min(filter(None, (c.started for c in self.copies.get(message_id, ()))), default=None)
 
+    def until(self, time: datetime) -> "Story":
+        """What B3 had said by the end of that second, and all our requests, which move nothing."""
+        end = time.replace(microsecond=0) + timedelta(seconds=1)
+        kept = [fact for fact in self.facts if (at := counts_from(fact)) is None or at < end]
+        return Story(kept, self.attempts, self.copies)
+
     def of(self, kind: type[F]) -> list[F]:
         return [fact for fact in self.facts if type(fact) is kind]
+
+
+def counts_from(fact: AnyFact) -> datetime | None:
+    """When it became true at B3. None for what holds whenever its trade does."""
+    if type(fact) is Capture and fact.from_report:  # Its own time is only the report's.
+        return fact.trade.traded_at and min(fact.trade.traded_at, fact.time)
+    return None if type(fact) in (Leg, TypedAccount) else fact.time
 
 
 def trade_key(trade_date: object, trade_id: str, side: str | None, security_id: str) -> str:

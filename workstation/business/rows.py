@@ -90,6 +90,17 @@ class TakeUp(Value, frozen=True, kw_only=True):
     off_hour: bool = False
 
 
+class GivenUp(Value, frozen=True, kw_only=True):
+    """The latest give-up under a position's id, from either end."""
+
+    incoming: bool
+    code: str
+    account: str
+    quantity: Decimal
+    cancelled: bool = False
+    """Some of its trade was cancelled."""
+
+
 class Position(Value, frozen=True, kw_only=True):
     allocation_id: str
     account: str
@@ -108,6 +119,7 @@ class Position(Value, frozen=True, kw_only=True):
     counterparty: str | None = None
     account_typed: bool = False
     take_up: TakeUp | None = None
+    give_up: GivenUp | None = None
     lot_code: str | None = None
 
     @property

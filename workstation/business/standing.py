@@ -13,12 +13,14 @@ from workstation.business.facts import (
     Adoption,
     Cancellation,
     Capture,
+    Code,
     Direction,
     Leg,
     Notice,
     Repricing,
     Status,
     Story,
+    counts_from,
     key_of,
 )
 from workstation.business.give_up import questions as give_up_questions
@@ -46,6 +48,11 @@ class Standing:
     flags: list[Flag]
     overtaken: set[str]
     """Our messages that should not leave as things stand."""
+    latest: int
+    """The Unix second after which its positions alone say what B3's reports should show."""
+
+
+UNSETTLED = 2**62
 
 
 def derive(story: Story, terms: Terms) -> Standing:
@@ -74,6 +81,7 @@ def derive(story: Story, terms: Terms) -> Standing:
         flags=list(_flags(story, strays, histories, results, questions)),
         overtaken={r.leg.message_id for r in results if not _still_fits(r, ledger, questions)}
         | _decided_on_a_false_loss(results, story),
+        latest=_latest(story, results),
     )
 
 
@@ -82,7 +90,16 @@ def of_a_capture(story: Story) -> Standing | None:
     first = story.facts[0] if len(story.facts) == 1 else None
     if type(first) is not Capture or first.given_up or first.from_report:
         return None
-    return Standing(list(captured(story).positions.values()), [], [], [], set())
+    positions = list(captured(story).positions.values())
+    return Standing(positions, [], [], [], set(), int(first.time.timestamp()))
+
+
+def _latest(story: Story, results: list[LegResult]) -> int:
+    refusals = (Code.OFF_HOUR_REFUSED, Code.RISK_REFUSED)
+    if any(result.outcome.is_open or result.code in refusals for result in results):
+        return UNSETTLED
+    times = [time for fact in story.facts if (time := counts_from(fact))]
+    return int(max(times).timestamp()) if times else 0
 
 
 def _is_revived(result: LegResult, story: Story) -> bool:

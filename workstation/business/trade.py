@@ -38,6 +38,8 @@ class Trade(Value, frozen=True, kw_only=True):
     traded_at: datetime | None = None
     segment: str | None = None
     market: str | None = None
+    strategy: bool = False
+    """It has to do with a strategy, so B3's reports may leave it out (020 R2)."""
 
 
 class Custody(Value, frozen=True, kw_only=True):
@@ -73,6 +75,10 @@ def read_custody(block: Block, holder: str, sub_account: str) -> Custody:
         account=shown(block, f"{holder}/{ACCOUNT}"),
         sub_account=shown(block, sub_account),
     )
+
+
+def is_of_a_strategy(body: Block, path: str) -> bool:
+    return bool(body.get(f"{path}/StrtgyTp") or body.get(f"{path}/SdTradSubTp"))
 
 
 def read_lending_trade(body: Block) -> Trade:

@@ -33,6 +33,7 @@ from workstation.service.lot_sends import LotSends
 from workstation.service.lots import Lots
 from workstation.service.office import Clock, Office, system_clock
 from workstation.service.official import CodeLists, Schemas
+from workstation.service.reconciliation import Reconciliation
 from workstation.service.repairs import Repairs
 from workstation.service.sends import Sends
 from workstation.service.stuck import Stuck
@@ -93,6 +94,7 @@ class Desk:
         self.sends = Sends(office)
         self.hashes = Hashes(office)
         self.repairs = Repairs(office)
+        self.reconciliation = Reconciliation(office)
         self.alarms = Alarms(office)
         self.stuck = Stuck(office, self.alarms)
         self.links = Connections(office, self.alarms)

@@ -21,7 +21,7 @@ from workstation.business.facts import (
     key_of,
 )
 from workstation.business.give_up.history import GiveUp
-from workstation.business.rows import LegResult, Outcome, Position, PositionState, TakeUp
+from workstation.business.rows import GivenUp, LegResult, Outcome, Position, PositionState, TakeUp
 from workstation.business.trade import Custody
 
 Key = tuple[str, str]
@@ -118,7 +118,7 @@ def build(
             if origin == position.origin_id or (same_trade and origin not in explained):
                 ledger.doubt(position.allocation_id, part.seq)
     for give_up in give_ups:
-        _apply_state(ledger, give_up)
+        _apply_state(ledger, give_up, bool(story.of(Cancellation)))
     _note_conflicts(ledger, give_ups)
     _reprice(ledger, story)
     for key, position in list(ledger.positions.items()):
@@ -313,7 +313,7 @@ def _note_conflicts(ledger: Ledger, give_ups: list[GiveUp]) -> None:
         ledger.conflicts[ledger.key(*each.place)] = max(turn.said.seq for turn in each.turns)
 
 
-def _apply_state(ledger: Ledger, give_up: GiveUp) -> None:
+def _apply_state(ledger: Ledger, give_up: GiveUp, cancelled: bool) -> None:
     position = ledger.at(*give_up.place)
     if position is None:
         for allocation_id in give_up.ids:
@@ -334,7 +334,24 @@ def _apply_state(ledger: Ledger, give_up: GiveUp) -> None:
         state, approved_at = PositionState.TAKEN_UP, give_up.turns[-1].said.time
         whole = notice.quantity - ledger.cancelled.get(position.origin_id, Decimal(0))
         take_up = TakeUp(quantity=whole, approved_at=approved_at, off_hour=notice.off_hour)
-    ledger.change(position, state=state, take_up=take_up)
+    shown = GivenUp(
+        incoming=give_up.incoming,
+        code=str(give_up.state),
+        account=give_up.account or position.account,
+        quantity=_given(ledger, give_up, position),
+        cancelled=cancelled,
+    )
+    ledger.change(position, state=state, take_up=take_up, give_up=shown)
+
+
+def _given(ledger: Ledger, give_up: GiveUp, position: Position) -> Decimal:
+    if give_up.incoming and give_up.notice:
+        return give_up.notice.quantity - ledger.cancelled.get(position.origin_id, Decimal(0))
+    first = give_up.turns[0].leg or give_up.turns[0].said
+    # What came back may have been allocated since.
+    if give_up.failed and isinstance(first, Leg | Capture | Notice):
+        return first.quantity
+    return position.quantity
 
 
 def _reprice(ledger: Ledger, story: Story) -> None:
