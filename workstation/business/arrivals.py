@@ -182,6 +182,7 @@ class Arrivals:
                     content,
                     event.file,
                     event.part,
+                    reading.facts,
                 )
             )
 

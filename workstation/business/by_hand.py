@@ -9,6 +9,7 @@ from decimal import Decimal
 from workstation.business.allocation.rules import find_position
 from workstation.business.books import Books
 from workstation.business.events import Action, MessageQueued, OffHour, RequestLeg
+from workstation.business.reports.drafts import subject
 from workstation.business.rows import ANSWERED_BY, QuestionKind
 from workstation.business.trade import ACCOUNT, SECURITY, Trade, read_custody, read_quantity
 from workstation.phrases import Phrase, phrase
@@ -35,12 +36,15 @@ def decision_in(message: Message, spare_leg_id: str, books: Books) -> MessageQue
             if answer := _answer(allocation_id, kinds, approve, message_id, spare_leg_id, books):
                 return answer
             raise Refused(phrase("rules.nothing_pending", id=allocation_id))
-    # No state follows this type. It is its own story, so that an error still finds it.
+    # A type that no state follows is its own story, so that an error still finds it.
+    story = message_id
+    if message.family == "bvmf.018":
+        story = subject(int(body.number("RptTpInf/RptTp")), message_id)
     leg = RequestLeg(id=spare_leg_id, quantity=Decimal(0))
     return MessageQueued(
         message_id=message_id,
         action=Action.OTHER,
-        allocation_id=message_id,
+        allocation_id=story,
         account="",
         legs=(leg,),
     )

@@ -152,6 +152,8 @@ class MessageQueued(Event, frozen=True, kw_only=True):
     overruled_clock: bool = False
     lot_send: str | None = None
     """Shared by the messages that split one lot."""
+    batch: str | None = None
+    """Shared by the requests that ask for one report."""
     by_hand: bool = False
     repairs: str | None = None
     """The message that this one corrects, for the reason in `note`."""
@@ -249,6 +251,14 @@ class CodesImported(Event, frozen=True, kw_only=True):
     sha256: str
 
 
+class ReportTied(Event, frozen=True, kw_only=True):
+    """A clerk's word on which request a report file answers."""
+
+    file: str
+    message_id: str
+    note: str
+
+
 KINDS: dict[str, type[Event]] = {
     "home_created": HomeCreated,
     "terms_changed": TermsChanged,
@@ -274,6 +284,7 @@ KINDS: dict[str, type[Event]] = {
     "schemas_installed": SchemasInstalled,
     "schemas_removed": SchemasRemoved,
     "codes_imported": CodesImported,
+    "report_tied": ReportTied,
 }
 KIND_OF = {shape: kind for kind, shape in KINDS.items()}
 

@@ -30,7 +30,7 @@ from workstation.phrases import phrase
 from workstation.problems import Refused
 from workstation.wire.reader import Parsed
 
-VERSION = 13
+VERSION = 14
 """Raise it when a projection's shape or meaning changes; homes are then folded again on opening."""
 
 _TABLES = (

@@ -1,12 +1,13 @@
 """How a trade of the desk with tables of its own takes part in the fold."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, ClassVar
 
 from workstation.business import events
 from workstation.business.books import Books
+from workstation.business.facts import AnyFact
 from workstation.business.settling import Settler
 from workstation.business.snapshots import Snapshot
 from workstation.journal.database import Database
@@ -41,6 +42,8 @@ class Arrived:
     file: str | None
     """The snapshot that it is part of. Each `part` comes once, before the file closes."""
     part: int
+    facts: Sequence[AnyFact] = ()
+    """What the fold itself read in it, with no `seq` yet."""
 
 
 class Follower:

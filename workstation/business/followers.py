@@ -2,8 +2,12 @@
 
 from workstation.business.follower import Follower
 from workstation.business.hashes.following import HashFollower
+from workstation.business.reports.follower import Reports
 
-FOLLOWERS: tuple[type[Follower], ...] = (HashFollower,)
+FOLLOWERS: tuple[type[Follower], ...] = (
+    Reports,
+    HashFollower,
+)
 
 SNAPSHOTS = frozenset(family for each in FOLLOWERS for family in each.SNAPSHOTS)
 FOLLOWED = frozenset(family for each in FOLLOWERS for family in each.READERS)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from workstation.business.allocation.rules import MESSAGE_BYTES, quantity_fault
+from workstation.business.terms import Calendar
 from workstation.business.trading_days import trading_days_after
 from workstation.phrases import BRASILIA, phrase
 from workstation.problems import Problem
@@ -13,7 +14,7 @@ from workstation.wire.message import Block, Message
 _BLOCK_7 = "OffHrsInf"
 
 
-def rule_problems(message: Message, size: int) -> list[Problem]:
+def rule_problems(message: Message, size: int, calendar: Calendar | None = None) -> list[Problem]:
     match message.family:
         case "bvmf.013":
             return list(_allocation(message.body, size))
@@ -22,7 +23,7 @@ def rule_problems(message: Message, size: int) -> list[Problem]:
         case "bvmf.016":
             return list(_answer(message.body))
         case "bvmf.018":
-            return [*_report_request(message.body), *_report_date(message)]
+            return [*_report_request(message.body), *_report_date(message, calendar or Calendar())]
         case _:
             return []
 
@@ -61,7 +62,7 @@ def _report_request(body: Block) -> Iterator[Problem]:
         yield Problem(phrase("rules.custodian_report", value=str(kind)), "RptTpInf/RptTp")
 
 
-def _report_date(message: Message) -> Iterator[Problem]:
+def _report_date(message: Message, calendar: Calendar) -> Iterator[Problem]:
     """Captured trades are reported for D+0, and the rest from D-1 to D+1."""
     body, created = message.body, message.header.created
     day = body.maybe(body.day, "TradDt/Dt")
@@ -69,7 +70,7 @@ def _report_date(message: Message) -> Iterator[Problem]:
         return
     today = created.astimezone(BRASILIA).date()
     reach = 0 if body.maybe(body.number, "RptTpInf/RptTp") == 3 else 1
-    if trading_days_after(min(day, today), reach) < max(day, today):
+    if trading_days_after(min(day, today), reach, calendar.closed, calendar.open) < max(day, today):
         yield Problem(phrase("rules.report_date", value=day, today=today), "TradDt/Dt")
 
 

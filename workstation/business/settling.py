@@ -100,6 +100,12 @@ class Settler:
             self._stories.put_reply(replace(reply, allocation_id=attempt.allocation_id))
             self.settle(self._stories.name(attempt.allocation_id), time)
 
+    def take_back_replies(self, message_id: str, time: str) -> None:
+        """For a follower that no longer holds them to be about that message."""
+        if attempt := self._outbox.get(message_id):
+            self._stories.drop_replies(attempt)
+            self.settle(self._stories.name(attempt.allocation_id), time)
+
     def settle_message(self, message_id: str, time: str) -> None:
         self.settle(self._story_of(message_id), time)
 

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 
 from workstation.business.facts import AnyFact, Cancellation, Leg, Reply, Story, lot_of
 from workstation.journal.database import Database
-from workstation.journal.outbox import Outbox
+from workstation.journal.outbox import Attempt, Outbox
 
 TABLES = (
     """CREATE TABLE facts (story TEXT, seq INTEGER, n INTEGER, data BLOB NOT NULL,
@@ -61,6 +61,10 @@ class Stories:
         assert attempt
         row = self.name(reply.allocation_id), reply.seq, -attempt.seq, _encode(reply)
         self._db.execute("INSERT OR REPLACE INTO facts VALUES (?, ?, ?, ?)", row)
+
+    def drop_replies(self, attempt: Attempt) -> None:
+        row = self.name(attempt.allocation_id), -attempt.seq
+        self._db.execute("DELETE FROM facts WHERE story = ? AND n = ?", row)
 
     def load(self, name: str) -> Story:
         facts = self._facts(name)

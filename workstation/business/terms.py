@@ -67,6 +67,8 @@ class Codes(Setting, frozen=True):
 
     custodian_pending: int | None = None
     custodian_refused: int | None = None
+    report_empty: tuple[str, ...] = ()
+    """The codes with which an admi.002 in a report file says that nothing was found (F51)."""
 
 
 class Assumed(Setting, frozen=True):

@@ -35,6 +35,7 @@ from workstation.service.office import Clock, Office, system_clock
 from workstation.service.official import CodeLists, Schemas
 from workstation.service.reconciliation import Reconciliation
 from workstation.service.repairs import Repairs
+from workstation.service.reports import Reports
 from workstation.service.sends import Sends
 from workstation.service.stuck import Stuck
 from workstation.service.trace import Traced, Tracer
@@ -93,6 +94,7 @@ class Desk:
         self.day = Day(office)
         self.sends = Sends(office)
         self.hashes = Hashes(office)
+        self.reports = Reports(office)
         self.repairs = Repairs(office)
         self.reconciliation = Reconciliation(office)
         self.alarms = Alarms(office)

@@ -139,7 +139,9 @@ class Office:
         with self.journal.writing():
             for draft, data in drafts:
                 parsed = parse(data)
-                if problems := rule_problems(parsed.message, len(data)):
+                if problems := rule_problems(
+                    parsed.message, len(data), self.books.terms().calendar
+                ):
                     raise Refused(*problems)
                 self.record(draft.decision, self.journal.contents.put(data), parsed)
 

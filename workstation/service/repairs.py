@@ -149,7 +149,7 @@ class Repairs:
             try:
                 data = write(repair.type, header, fields, office.pack)
                 message = parse(data).message
-                if problems := rule_problems(message, len(data)):
+                if problems := rule_problems(message, len(data), terms.calendar):
                     raise Refused(*problems)
                 try:
                     decision = by_hand.decision_in(message, drafting.new_leg_id(), drafting.books)
