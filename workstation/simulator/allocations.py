@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from workstation.simulator import custody, give_ups
-from workstation.simulator.books import Allocation, PartyAccount, Wait
+from workstation.simulator.books import Allocation, OffHour, PartyAccount, Wait
 from workstation.simulator.codes import Error, Refusal, Status
 from workstation.simulator.house import House
 from workstation.simulator.post import Advice
@@ -74,6 +74,8 @@ def _allocate_leg(house: House, source: Allocation, request: Block) -> Allocatio
     leg = house.books.split(source, account, quantity, leg_id)
     leg.earlier_accounts = (*source.earlier_accounts, source.account)
     leg.custody, leg.sub_account = direction or custody.link_of(house, leg), request.get("SubAcct")
+    if off_hour:
+        leg.off_hour = OffHour(int(off_hour.number("OffHrsRsn")), party_at_fault, quantity)
     if gives_up:
         give_ups.follow_link(house, leg, party_at_fault)
     elif off_hour:

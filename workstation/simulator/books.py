@@ -1,5 +1,6 @@
 """The exchange's own record of where each quantity is and whom it waits for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
@@ -41,6 +42,7 @@ class Trade:
     """What has not been cancelled."""
     time: datetime
     etf: EtfOperation | None = None
+    is_public_offer: bool = False
     allocations: list["Allocation"] = field(default_factory=list, repr=False)
     """The captured one first."""
 
@@ -70,6 +72,15 @@ class GiveUp:
 
 
 @dataclass(frozen=True)
+class OffHour:
+    """What a late 013 declared."""
+
+    reason: int
+    party_at_fault: int | None
+    quantity: Decimal
+
+
+@dataclass(frozen=True)
 class Wait:
     party: str
     since: datetime
@@ -85,7 +96,13 @@ class Allocation:
     account: str
     quantity: Decimal
     """Without what its legs have taken, so it is also the free quantity."""
+    time: datetime
     status: Status = Status.PROCESSED
+    given: Decimal = Decimal(0)
+    """What was given up, wherever it has gone since, less what was cancelled."""
+    refused: Decimal = Decimal(0)
+    """What a refused leg asked for."""
+    off_hour: OffHour | None = None
     earlier_accounts: tuple[str, ...] = ()
     """The way back for removals, the latest last."""
     source: "Allocation | None" = None
@@ -116,7 +133,8 @@ class Allocation:
 
 
 class Books:
-    def __init__(self, opened: datetime) -> None:
+    def __init__(self, now: Callable[[], datetime]) -> None:
+        self._now, opened = now, now()
         self.allocations: dict[str, Allocation] = {}
         self.etf_operations: dict[str, EtfOperation] = {}
         self._waiting: dict[str, Allocation] = {}
@@ -129,7 +147,8 @@ class Books:
 
     def open(self, trade: Trade, participant: str, account: str, quantity: Decimal) -> Allocation:
         allocation_id = f"T-1-{next(self._allocation_numbers)}-1"
-        allocation = Allocation(allocation_id, trade, participant, account, quantity)
+        time = self._now() if trade.allocations else trade.time
+        allocation = Allocation(allocation_id, trade, participant, account, quantity, time)
         self.allocations[allocation_id] = allocation
         trade.allocations.append(allocation)
         return allocation
@@ -151,7 +170,7 @@ class Books:
         """A refused leg leaves its quantity under the old id, in the old account."""
         if leg.source:
             leg.source.quantity += leg.quantity
-            leg.quantity = Decimal(0)
+            leg.refused, leg.quantity = leg.quantity, Decimal(0)
         self.mark(leg, status)
 
     def waits(self) -> list[tuple[Allocation, Wait]]:
@@ -164,6 +183,10 @@ class Books:
             taken = min(quantity, allocation.quantity)
             allocation.quantity -= taken
             quantity -= taken
+            earlier: Allocation | None = allocation
+            while earlier:
+                earlier.given -= min(taken, earlier.given)
+                earlier = earlier.source
             if not allocation.quantity:
                 self.mark(allocation, allocation.status)
                 allocation.link_unanswered &= not taken

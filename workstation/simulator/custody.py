@@ -22,8 +22,8 @@ def link_of(house: House, allocation: Allocation) -> PartyAccount | None:
 def follow_link(house: House, allocation: Allocation) -> None:
     """On capture and on take-up. F45 and F46 tell the participant nothing, so nothing is held."""
     link = link_of(house, allocation)
-    if link and link.party == house.custodian:
-        allocation.custody, allocation.link_unanswered = link, True
+    if link:
+        allocation.custody, allocation.link_unanswered = link, link.party == house.custodian
         ask_our_custodian(house, allocation)
 
 
@@ -59,6 +59,7 @@ def take_answer(house: House, message: Message) -> None:
     approve = body.text("ApprvlSts/AffirmSts/Cd") == "AFFI"
     if allocation.link_unanswered:
         allocation.link_unanswered = False
+        allocation.custody = custody if approve else None
         status = Status.PROCESSED if approve else Status.REFUSED_BY_CUSTODIAN
         house.post.advise(house.custodian, trade, [Advice(allocation.id, status)], message.header)
     else:

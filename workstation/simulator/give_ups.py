@@ -30,7 +30,7 @@ def start(house: House, allocation: Allocation, give_up: GiveUp) -> None:
         wait = Wait(party, now, _window_end(house, allocation), silence_approves=True)
     else:  # F27
         wait = Wait(party, now, give_up.time + house.rules.off_hour_answer_within)
-    allocation.give_up = give_up
+    allocation.give_up, allocation.given = give_up, allocation.quantity
     house.books.mark(allocation, Status.GIVE_UP_PENDING, wait)
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from workstation.phrases import Language
 from workstation.problems import Refused
-from workstation.simulator import allocations, custody, give_ups
+from workstation.simulator import allocations, custody, give_ups, hashes, reports
 from workstation.simulator.codes import Error, Refusal, Status
 from workstation.simulator.house import House
 from workstation.simulator.post import Advice
@@ -44,6 +44,11 @@ _REQUESTS = {
         custody.take_answer, "CtdnInf/PtyId/PrtryId/Id", "AllcnInf/AllcnId", None, True
     ),
 }
+# Answered by a file, each with the path of who asks.
+_QUESTIONS = {
+    "bvmf.018.02": (reports.answer, "PtyInf/PtyId/PrtryId/Id"),
+    "bvmf.186.01": (hashes.answer, "PtyId/PrtryId/Id"),
+}
 
 
 def take(house: House, pack: SchemaPack, data: bytes, failure: Failure | None) -> Message | None:
@@ -64,7 +69,7 @@ def _route(
     message, post = parsed.message, house.post
     header = message.header
     to = house.custodian if header.sender == house.custodian else house.participant
-    request = _REQUESTS.get(message.type)
+    request, question = _REQUESTS.get(message.type), _QUESTIONS.get(message.type)
     if failure == "technical":
         post.technical_error(to, header, Error.FORCED, _FORCED)
     elif failure == "business":
@@ -72,7 +77,7 @@ def _route(
     elif size > MESSAGE_BYTES:  # F6
         cause = f"A mensagem tem {size} bytes e o limite é {MESSAGE_BYTES}."
         post.technical_error(to, header, Error.TOO_LARGE, cause)
-    elif request is None:
+    elif request is None and question is None:
         cause = f"O simulador não trata {message.type}."
         post.business_error(to, header, Error.UNSUPPORTED, cause)
     elif problems := schema_problems(parsed, pack):
@@ -80,7 +85,14 @@ def _route(
         post.technical_error(to, header, Error.SCHEMA, *causes)
     elif blanks := _blank_tags("BizMsgIdr", header.id) + _blank_tags("", message.body.fields):
         post.technical_error(to, header, Error.SCHEMA, f"Em branco: {', '.join(blanks)}.")
-    else:
+    elif question:
+        answer, party = question
+        if (header.sender, message.body.get(party), header.addressee) == (to, to, B3):
+            answer(house, message, to, _FORCED if failure == "status" else None)
+        else:
+            cause = f"A mensagem {message.type} deve ir de {to} para {B3}."
+            post.business_error(to, header, Error.WRONG_PARTY, cause)
+    elif request:
         sender = house.custodian if request.from_custodian else house.participant
         parties = (header.sender, message.body.get(request.party), header.addressee)
         if parties == (sender, sender, B3):

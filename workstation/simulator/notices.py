@@ -10,18 +10,18 @@ from workstation.wire.ids import control_id
 from workstation.wire.message import SUPPLEMENT, Fields
 
 CUSTODY_ACCOUNT = "142"
-_FREE_SUB_ACCOUNT = "21016"
-_EQUITIES = 1
+FREE_SUB_ACCOUNT = "21016"
+EQUITIES = 1
 _PROVISIONAL, _FINAL = 1, 2
 
 
-def trade_captured(house: House, allocation: Allocation, public_offer: bool) -> None:
+def trade_captured(house: House, allocation: Allocation) -> None:
     """F1."""
     trade = allocation.trade
     supplement: Fields = {
         "AllcnInf/Allcn/AllcnId": allocation.id,
         "FinInstrmId/TckrSymb": trade.instrument.ticker,
-        "FinInstrmAttrbts": {"Sgmt": _EQUITIES, "Mkt": trade.instrument.market},
+        "FinInstrmAttrbts": {"Sgmt": EQUITIES, "Mkt": trade.instrument.market},
         "TradLegDtlsXtnsn/TradId": trade.id,
         "TradLegDtlsXtnsn/TradgSsnId": 1,
         "TradLegDtlsXtnsn/TxDtTm": trade.time,
@@ -31,7 +31,7 @@ def trade_captured(house: House, allocation: Allocation, public_offer: bool) -> 
         **_trade_leg(house, trade, trade.quantity),
         "TradLegDtls/DealPric/Val/Amt": trade.price,
     }
-    if public_offer:  # 012 R5
+    if trade.is_public_offer:  # 012 R5
         offer = {"OfferngNb": trade.id, "OfferngTp": 1, "CollOfferInd": 2}
         supplement["TradLegDtlsXtnsn/PblcOffer"] = offer
     else:
@@ -47,14 +47,14 @@ def lending_captured(house: House, allocation: Allocation) -> None:
     values: Fields = {
         "ClrMmbId/ClrMmb/Id/PrtryId/Id": _clearing_member(house),
         "PtyId/PrtryId/Id": house.participant,
-        **_lending(house, trade),
-        **_lending_offer(trade),
+        **lending_terms(house, trade),
+        **lending_offer(trade),
         "TradInf/TradQty": trade.quantity,
         "AllcnInf/AllcnId": allocation.id,
         "AllcnInf/AcctId/Prtry/Id": allocation.account,
     }
     if link := house.rules.custody_links.get(allocation.account):
-        values["AllcnInf/CtdnInf"] = _party_account(PartyAccount(*link))
+        values["AllcnInf/CtdnInf"] = party_account(PartyAccount(*link))
     if allocation.give_up:
         values["GvUpInf/GvUpOnCaptrInd"] = True
         values["GvUpInf/TakeUpPtcptId/PrtryId/Id"] = allocation.give_up.destination.party
@@ -99,22 +99,22 @@ def answer_awaited(
         values["OffHrsInf"] = {"OffHrsInd": True, "OffHrsDelyRspnsblty": party_at_fault}
     if trade.is_lending:
         values |= {
-            "GvUpInf": _party_account(give_up.origin),
-            "TakeUpInf": _party_account(give_up.destination),
+            "GvUpInf": party_account(give_up.origin),
+            "TakeUpInf": party_account(give_up.destination),
             "GvUpDtls": {"Qty": allocation.quantity, "GvUpDtTm": give_up.time},
-            **_lending(house, trade),
-            **_lending_offer(trade),
+            **lending_terms(house, trade),
+            **lending_offer(trade),
             "AllcnInf": {"AllcnId": allocation.id, "StsCd": allocation.status},
         }
         house.post.send("bvmf.146.01", house.participant, values)
         return
     values |= {
-        "SrcPtyInf": _party_account(give_up.origin),
-        "DstnPtyInf": _party_account(give_up.destination),
+        "SrcPtyInf": party_account(give_up.origin),
+        "DstnPtyInf": party_account(give_up.destination),
         "GvUpInf/Qty/Unit": allocation.quantity,
         "FinInstrmId/OthrId/Id": trade.instrument.id,
         "SctyId/TckrSymb": trade.instrument.ticker if with_ticker else None,
-        "FinInstrmAttrbts": {"Sgmt": _EQUITIES, "Mkt": trade.instrument.market},
+        "FinInstrmAttrbts": {"Sgmt": EQUITIES, "Mkt": trade.instrument.market},
         "TradDtls": {
             "TradId": trade.id,
             "Sd": trade.side,
@@ -126,7 +126,7 @@ def answer_awaited(
         "GvUpDtAndTm/DtTm": give_up.time,
         "Allcn/AllcnId": allocation.id,
         "AllcnStsAdvc/PrtrySts/StsCd": allocation.status,
-        "ETFTradInf": _etf_terms(trade.etf) if trade.etf else None,  # 019 R3
+        "ETFTradInf": etf_terms(trade.etf) if trade.etf else None,  # 019 R3
     }
     house.post.send("bvmf.019.02", house.participant, values)
 
@@ -134,13 +134,13 @@ def answer_awaited(
 def custody_directed(house: House, allocation: Allocation, custody: PartyAccount) -> None:
     """F45 to F48."""
     values = {
-        "CtdnInf": _party_account(custody),
-        "PtcptInf": _party_account(PartyAccount(allocation.participant, allocation.account)),
-        **_lending(house, allocation.trade),
+        "CtdnInf": party_account(custody),
+        "PtcptInf": party_account(PartyAccount(allocation.participant, allocation.account)),
+        **lending_terms(house, allocation.trade),
         "TradInf/TradQty": allocation.quantity,
         "AllcnInf": {
             "AllcnId": allocation.id,
-            "SubAcct": allocation.sub_account or _FREE_SUB_ACCOUNT,
+            "SubAcct": allocation.sub_account or FREE_SUB_ACCOUNT,
             "IndctnDtTm": house.post.now(),
             "StsCd": house.rules.pending_custodian,
         },
@@ -160,7 +160,7 @@ def etf_priced(house: House, operation: EtfOperation) -> None:
             "PgntnInf/Pgntn": {"PgNb": number, "LastPgInd": number == len(starts)},
             "PtyId/PrtryId/Id": house.participant,
             "ETFTradInf": {
-                **_etf_terms(operation),
+                **etf_terms(operation),
                 "TradDt": page[0].day,
                 "DaysToSttlm": 2,
                 "PmtTp": 1,
@@ -183,7 +183,7 @@ def _etf_movement(operation: EtfOperation) -> Fields:
     }
 
 
-def _etf_terms(operation: EtfOperation) -> Fields:
+def etf_terms(operation: EtfOperation) -> Fields:
     return {**_etf_movement(operation), "ETFTp": 1, "OprnTp": 1, "FndAdmstnRate": Decimal("0.1")}
 
 
@@ -198,8 +198,8 @@ def _etf_trade(house: House, trade: Trade) -> Fields:
         "SctyId/TckrSymb": trade.instrument.ticker,
         "Allcn/AllcnId": captured.id,
         "AcctId/Prtry/Id": captured.account,
-        "CtdnInf": _party_account(PartyAccount(house.custodian, CUSTODY_ACCOUNT)),
-        "SubAcctId/SubAcct": _FREE_SUB_ACCOUNT,
+        "CtdnInf": party_account(PartyAccount(house.custodian, CUSTODY_ACCOUNT)),
+        "SubAcctId/SubAcct": FREE_SUB_ACCOUNT,
     }
     if captured.give_up:
         values["TakeUpPtcptId/PrtryId/Id"] = captured.give_up.destination.party
@@ -226,7 +226,7 @@ def _given_up(allocation: Allocation) -> Fields:
     }
 
 
-def _lending(house: House, trade: Trade) -> Fields:
+def lending_terms(house: House, trade: Trade) -> Fields:
     instrument = trade.instrument
     underlying = instrument.underlying or instrument
     return {
@@ -242,7 +242,7 @@ def _lending(house: House, trade: Trade) -> Fields:
         "FinInstrmId/OthrId/Id": instrument.id,
         "FinInstrmInf": {
             "TckrSymb": instrument.ticker,
-            "Sgmt": _EQUITIES,
+            "Sgmt": EQUITIES,
             "Mkt": instrument.market,
         },
         "UndrlygFinInstrmId/OthrId/Id": underlying.id,
@@ -251,7 +251,7 @@ def _lending(house: House, trade: Trade) -> Fields:
     }
 
 
-def _lending_offer(trade: Trade) -> Fields:
+def lending_offer(trade: Trade) -> Fields:
     return {
         "TradInf/TxDtTm": trade.time,
         "TradInf/OfferngNb": trade.id,
@@ -261,7 +261,7 @@ def _lending_offer(trade: Trade) -> Fields:
     }
 
 
-def _party_account(holder: PartyAccount) -> Fields:
+def party_account(holder: PartyAccount) -> Fields:
     return {"PtyId/PrtryId/Id": holder.party, "AcctId/Prtry/Id": holder.account}
 
 

@@ -1,10 +1,12 @@
 """Everything that the exchange sends passes through here, and so through its schema."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 
 from workstation.problems import Refused
+from workstation.simulator import envelope
 from workstation.simulator.books import Allocation, Trade
 from workstation.simulator.clock import Clock
 from workstation.simulator.codes import Error, Status
@@ -17,6 +19,9 @@ from workstation.wire.writer import write
 _ALL_PROCESSED, _PARTLY_PROCESSED, _NONE_PROCESSED = 1, 2, 3
 _TEXT_LENGTH = 350
 _ID_LENGTH = 35
+
+Letter = tuple[str, Fields]
+"""A message's type and values."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,11 @@ class Post:
     def __init__(self, clock: Clock, rules: Rules, pack: SchemaPack) -> None:
         self._clock = clock
         self._pack = pack
+        self._rules = rules
         self._outgoing: list[bytes] = []
+        self._gathered: list[Letter] | None = None
+        self._files: list[tuple[datetime, bytes]] = []
+        self.holds_files = False
         self._status_codes = {
             Status.AWAITING_CUSTODIAN: rules.pending_custodian,
             Status.REFUSED_BY_CUSTODIAN: rules.refused_by_custodian,
@@ -50,12 +59,33 @@ class Post:
 
     def take(self) -> list[bytes]:
         taken, self._outgoing = self._outgoing, []
+        while self._files and not self.holds_files and self._files[0][0] <= self.now():
+            taken.append(self._files.pop(0)[1])
         return taken
 
-    def send(self, type_id: str, to: str, values: Fields, request: Header | None = None) -> None:
+    @contextmanager
+    def gathering(self) -> Iterator[list[Letter]]:
+        """What would have been sent meanwhile is listed instead: for a file, or to be lost."""
+        self._gathered = []
+        try:
+            yield self._gathered
+        finally:
+            self._gathered = None
+
+    def send_file(
+        self, file_type: str, to: str, letters: Sequence[Letter], request: Header | None = None
+    ) -> None:
         now = self.now()
-        header = Header(f"SIM{control_id(now)}", type_id, now, B3, to, request)
-        self._outgoing.append(write(type_id, header, values, self._pack))
+        related = request if self._rules.files_quote_request else None
+        messages = [(each[0], self._write(*each, to, related)) for each in letters]
+        data = envelope.file(Header(f"SIM{control_id(now)}", file_type, now, B3, to), messages)
+        self._files.append((now + self._rules.file_delay, data))
+
+    def send(self, type_id: str, to: str, values: Fields, request: Header | None = None) -> None:
+        if self._gathered is None:
+            self._outgoing.append(self._write(type_id, values, to, request))
+        else:
+            self._gathered.append((type_id, values))
 
     def advise(
         self, to: str, trade: Trade | None, legs: Sequence[Advice], request: Header | None = None
@@ -100,6 +130,11 @@ class Post:
             values["RjctdMsgRef/Id"] = _printable(request.id, _ID_LENGTH)
             values["RjctdMsgRef/CreDtTm"] = request.created or now
         self._send_error("tsmt.016.001.03", to, values, request)
+
+    def _write(self, type_id: str, values: Fields, to: str, request: Header | None) -> bytes:
+        now = self.now()
+        header = Header(f"SIM{control_id(now)}", type_id, now, B3, to, request)
+        return write(type_id, header, values, self._pack)
 
     def _send_error(self, type_id: str, to: str, values: Fields, request: Header) -> None:
         try:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,23 @@ class Rules:
     borrower: str = "2"
     pending_custodian: str = "11"
     refused_by_custodian: str = "13"
+
+    file_delay: timedelta = timedelta(0)
+    """From a file's own time to its leaving."""
+    files_quote_request: bool = True
+    """Whether the messages in a file have `Rltd`."""
+    rows_per_message: int = 200
+    empty_report: Literal["as_in_flows", "no_message", "parameters", "error"] = "as_in_flows"
+    """Doubt 10. The flows give an admi.002 for BVBG.012, no message for BVBG.081, and `RptParams`
+    alone for the rest. BVBG.012 has no `RptParams`, so there "parameters" is no message."""
+
+    hash_algorithm: str = "sha256"
+    """A name of `hashlib` whose digest, as spelt, fits in 64 characters."""
+    hash_order: Literal["allocation_id", "text", "time"] = "allocation_id"
+    hash_separator: str = ""
+    """Between the bracketed records of an account."""
+    hash_spelling: Literal["hex", "HEX", "base64"] = "hex"
+    hash_statuses: frozenset[str] = frozenset({"1"})
 
     def lending_side(self, side: str) -> str:
         """The catalogue gives no mapping (doubt 4): here the lender sells."""
