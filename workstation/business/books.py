@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 import msgspec
 
 from workstation.business.accounts import AccountBook
+from workstation.business.instruments.instrument import Instrument, Source
+from workstation.business.instruments.master import Master
 from workstation.business.lots.book import LotBook, lot_key_of
 from workstation.business.rows import (
     Flag,
@@ -54,6 +56,7 @@ class Books:
         self._db = db
         self.accounts = AccountBook(db)
         self.lots = LotBook(db)
+        self.master = Master(db)
         self._codes: tuple[bytes, dict[str, dict[str, str]]] = b"", {}
         self._terms: tuple[bytes, Terms] | None = None
 
@@ -105,12 +108,12 @@ class Books:
         self, words: list[str], only_ours: bool, before: str | None, limit: int
     ) -> list[Position]:
         """Newest trade first, each before what was split off it. `before` is a `place_of`."""
-        condition, values = _position_filter(words, only_ours)
+        condition, values = _position_filter(words, only_ours, self.master)
         where = f"positions WHERE {condition} AND place < ? ORDER BY place DESC LIMIT ?"
         return self._rows(Position, where, *values, before or "\U0010ffff", limit)
 
     def count_positions(self, words: list[str], only_ours: bool) -> int:
-        condition, values = _position_filter(words, only_ours)
+        condition, values = _position_filter(words, only_ours, self.master)
         return self._count(f"positions WHERE {condition}", *values)
 
     def count_unconfirmed(self) -> int:
@@ -150,16 +153,28 @@ class Books:
         self._db.execute("INSERT OR IGNORE INTO acknowledged VALUES (?, ?)", (kind, seq))
 
     def ticker(self, trade: Trade) -> str | None:
-        """The trade's own ticker, or the one known for its security id."""
+        """The trade's own ticker, or the master's, or one that a message or a clerk gave its id."""
         if trade.ticker:
             return trade.ticker
+        listed = self.master.last_known(trade.security_id)
+        if listed and listed.ticker and not self._is_outranked(listed):
+            return listed.ticker
         query = "SELECT ticker FROM tickers WHERE security_id = ?"
         row = self._db.execute(query, (trade.security_id,)).fetchone()
         return row[0] if row else None
 
     def ticker_is_from_b3(self, trade: Trade) -> bool:
-        where = "tickers WHERE security_id = ? AND rank > '1'"
-        return bool(trade.ticker or self._count(where, trade.security_id))
+        if trade.ticker or self._b3_named(trade.security_id):
+            return True
+        listed = self.master.last_known(trade.security_id)
+        return bool(listed and listed.ticker)
+
+    def _is_outranked(self, listed: Instrument) -> bool:
+        """An excerpt may be of any age, unlike a message of the day."""
+        return listed.source is Source.EXCERPT and self._b3_named(listed.id)
+
+    def _b3_named(self, security_id: str) -> bool:
+        return bool(self._count("tickers WHERE security_id = ? AND rank > '1'", security_id))
 
     def learn_ticker(self, security_id: str, ticker: str, time: datetime) -> None:
         """B3's latest word wins, in whatever order its messages came."""
@@ -223,11 +238,15 @@ def _position_row(position: Position) -> tuple[object, ...]:
     )
 
 
-def _position_filter(words: list[str], only_ours: bool) -> tuple[str, list[str]]:
+def _position_filter(words: list[str], only_ours: bool, master: Master) -> tuple[str, list[Any]]:
     one_word = (
         "(account = ? OR trade_id = ? OR (length(?) > 5 AND instr(upper(allocation_id), upper(?)))"
         " OR security_id IN"
-        " (SELECT security_id FROM tickers WHERE instr(upper(ticker), upper(?)) = 1))"
+        " (SELECT security_id FROM tickers WHERE instr(upper(ticker), upper(?)) = 1)"
     )
-    conditions = ["ours" if only_ours else "1", *[one_word] * len(words)]
-    return " AND ".join(conditions), [word for word in words for _ in range(5)]
+    conditions, values = ["ours" if only_ours else "1"], list[Any]()
+    for word in words:
+        listed, its_values = master.ticker_filter(word)
+        conditions.append(f"{one_word} OR security_id IN ({listed}))")
+        values += [*[word] * 5, *its_values]
+    return " AND ".join(conditions), values

@@ -123,6 +123,20 @@ class FileReceived(Arrival, frozen=True, kw_only=True):
     fault: Fault | None = None
 
 
+class InstrumentBlock(Event, frozen=True, kw_only=True):
+    """Part of an instrument file, without effect until a `FileReceived` closes that file whole."""
+
+    after: str
+    """The `upto` of the block before it, or empty for the first."""
+    upto: str
+    """SHA-256 of the file from its start to the end of this block."""
+    cuts: tuple[int, ...]
+    """Lengths by turns: of what stands before a message, and of the message."""
+    invalid: tuple[int, ...] = ()
+    encoding: str | None = None
+    prefixes: dict[str, str] = {}
+
+
 class EvidencePromoted(Event, frozen=True, kw_only=True):
     record: str
 
@@ -266,6 +280,7 @@ KINDS: dict[str, type[Event]] = {
     "delivery_repeated": DeliveryRepeated,
     "unreadable_received": UnreadableReceived,
     "file_received": FileReceived,
+    "instrument_block": InstrumentBlock,
     "evidence_promoted": EvidencePromoted,
     "message_queued": MessageQueued,
     "send_started": SendStarted,

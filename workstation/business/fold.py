@@ -18,6 +18,7 @@ from workstation.business.events import Event
 from workstation.business.facts import Adoption, AnyFact, Leg, TypedAccount
 from workstation.business.follower import Folding
 from workstation.business.followers import FOLLOWERS
+from workstation.business.instruments.staging import BlockReading, Staging
 from workstation.business.lots import book as lot_book
 from workstation.business.reading import Reading
 from workstation.business.settling import Settler
@@ -30,8 +31,11 @@ from workstation.phrases import phrase
 from workstation.problems import Refused
 from workstation.wire.reader import Parsed
 
-VERSION = 14
+VERSION = 16
 """Raise it when a projection's shape or meaning changes; homes are then folded again on opening."""
+
+Prepared = Parsed | Reading | BlockReading | None
+"""What was already read from a record's bytes."""
 
 _TABLES = (
     *search.TABLES,
@@ -57,6 +61,7 @@ class Fold:
         self._outbox = Outbox(db)
         self._mentions = mentions.Mentions(db)
         self._watch = watch.Watch(db)
+        self._staging = Staging(journal, db)
         self._settler = Settler(db, self._books)
         folding = Folding(journal, db, self._books, self._settler)
         self._followers = [follower(folding) for follower in FOLLOWERS]
@@ -70,16 +75,21 @@ class Fold:
             except Refused:
                 projections.advance(self._db, record.seq)  # It stands in the log, without effect.
 
-    def apply(self, record: Record, event: Event, parsed: Parsed | Reading | None = None) -> None:
+    def apply(self, record: Record, event: Event, parsed: Prepared = None) -> None:
         """Raises `Refused` for a decision that does not hold. `parsed` saves reading it again."""
-        if isinstance(event, events.Arrival):
-            assert not isinstance(parsed, Parsed)
+        if isinstance(event, events.InstrumentBlock):
+            assert not isinstance(parsed, Parsed | Reading)
+            self._staging.stage(record, event, parsed)
+        elif isinstance(event, events.Arrival):
+            assert not isinstance(parsed, Parsed | BlockReading)
             self._arrivals.take(record, event, parsed)
+            if isinstance(event, events.FileReceived):
+                self._staging.close(record, event, self._books.terms())
             is_repeat = isinstance(event, events.DeliveryRepeated)
             first = self._journal.first_with(record.digest or b"") if is_repeat else None
             self._watch.arrived(record, event, first)
         else:
-            assert not isinstance(parsed, Reading)
+            assert not isinstance(parsed, Reading | BlockReading)
             if isinstance(event, events.MessageQueued):
                 parsed = parsed or parse_record(self._journal, record)
             ours = parsed.message if parsed else None

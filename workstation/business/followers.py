@@ -2,11 +2,13 @@
 
 from workstation.business.follower import Follower
 from workstation.business.hashes.following import HashFollower
+from workstation.business.instruments.follower import InstrumentFollower
 from workstation.business.reports.follower import Reports
 
 FOLLOWERS: tuple[type[Follower], ...] = (
     Reports,
     HashFollower,
+    InstrumentFollower,
 )
 
 SNAPSHOTS = frozenset(family for each in FOLLOWERS for family in each.SNAPSHOTS)

@@ -29,6 +29,7 @@ from workstation.service.hashes import Hashes
 from workstation.service.home import Home
 from workstation.service.home_pack import PackInForce
 from workstation.service.inbox import Inbox
+from workstation.service.instruments import Instruments
 from workstation.service.lot_sends import LotSends
 from workstation.service.lots import Lots
 from workstation.service.office import Clock, Office, system_clock
@@ -89,6 +90,7 @@ class Desk:
         self.approvals = Approvals(office)
         self.allocations = Allocations(office)
         self.accounts = Accounts(office)
+        self.instruments = Instruments(office)
         self.lots = Lots(office)
         self.lot_sends = LotSends(office)
         self.day = Day(office)

@@ -16,10 +16,12 @@ from workstation.business.snapshots import file_family
 from workstation.journal.contents import Packed, Span, digest_of, pack
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem
+from workstation.service.instrument_intake import MasterIntake
 from workstation.service.office import Office, storable
 from workstation.transport.protocol import Delivery
 from workstation.wire import archives
 from workstation.wire.documents import DocumentReader, Piece, plain_message
+from workstation.wire.master_file import FILES, as_master
 from workstation.wire.pack import SchemaPack
 from workstation.wire.sniff import HEAD_BYTES
 from workstation.wire.validation import is_valid
@@ -80,7 +82,17 @@ def take_in(
     def document(member: archives.Member) -> _Document:
         return _Document(office, member, source, link, report)
 
-    found = [document(member).take() for member in archives.members(name, file)]
+    def take(member: archives.Member) -> Imported:
+        master, member.chunks = as_master(member.chunks)
+        if master is None:
+            return document(member).take()
+        arrival = events.Arrival(source=source, name=_last_part(member.name), link=link)
+        taken = MasterIntake(office, member, master, arrival)
+        taken.take(report)
+        counts = taken.messages, taken.new, taken.invalid
+        return Imported(member.name, *counts, taken.problem, (*member.repairs, *taken.notes))
+
+    found = [take(member) for member in archives.members(name, file)]
     if is_container:
         file.seek(0)
         document(archives.Member(name, archives.chunks_of(file))).keep_as_archive(found)
@@ -227,6 +239,8 @@ class _Document:
                 )
                 self._close(closing)
         repairs = (*member.repairs, *reader.repairs)
+        if file_family(reader.frame.description.type) in FILES:
+            repairs += (phrase("instruments.excerpt"),)
         return Imported(member.name, reader.messages, self._new, self._invalid, problem, repairs)
 
     def keep_as_archive(self, inside: list[Imported]) -> None:

@@ -10,7 +10,6 @@ from workstation.business import events, fold
 from workstation.business.books import Books
 from workstation.business.message_rules import rule_problems
 from workstation.business.outgoing import Draft, Drafting
-from workstation.business.reading import Reading
 from workstation.journal import projections
 from workstation.journal.journal import Journal
 from workstation.journal.outbox import Outbox
@@ -24,11 +23,11 @@ from workstation.service.home_pack import HomePack
 from workstation.wire import ids
 from workstation.wire.message import B3, Header
 from workstation.wire.pack import SchemaPack
-from workstation.wire.reader import Parsed, parse
+from workstation.wire.reader import parse
 from workstation.wire.writer import write
 
 Clock = Callable[[], datetime]
-Recorder = Callable[[events.Event, bytes | None, Parsed | Reading | None], Record]
+Recorder = Callable[[events.Event, bytes | None, fold.Prepared], Record]
 
 
 def system_clock() -> datetime:
@@ -93,7 +92,7 @@ class Office:
         self,
         event: events.Event,
         digest: bytes | None = None,
-        parsed: Parsed | Reading | None = None,
+        parsed: fold.Prepared = None,
     ) -> Record:
         """Appends and folds in one commit. A refusal leaves no trace."""
         with self.recording() as record:
@@ -107,7 +106,7 @@ class Office:
             yield self._append_and_fold
 
     def _append_and_fold(
-        self, event: events.Event, digest: bytes | None, parsed: Parsed | Reading | None
+        self, event: events.Event, digest: bytes | None, parsed: fold.Prepared
     ) -> Record:
         kind, stamp = events.KIND_OF[type(event)], Stamp(*self._who, self.clock())
         record = self.journal.append(kind, events.VERSION, events.to_json(event), stamp, digest)

@@ -34,6 +34,13 @@ class FileDescription:
     addressee: str | None = None
     announced: int | None = None
     id: str | None = None
+    announced_by_type: int | None = None
+    """The sum of its counts for each type of message."""
+
+    @property
+    def claims_to_be_whole(self) -> bool:
+        counted = self.announced is not None and self.announced_by_type in (None, self.announced)
+        return bool(self.type and self.created and counted)
 
 
 class Frame:
@@ -107,7 +114,9 @@ class Frame:
 
 def _description(block: Block) -> FileDescription:
     announced = block.maybe(block.number, "BizGrpDtls/TtlNbOfMsg")
+    by_type = [each.maybe(each.number, "NbOfMsg") or 0 for each in block.blocks("MsgTpDef")]
     return FileDescription(
+        announced_by_type=int(sum(by_type)) or None,
         type=block.maybe(block.text, "BizGrpDtls/BizGrpTp"),
         created=block.maybe(block.instant, "BizGrpDtls/CreDtAndTm"),
         sender=block.maybe(block.text, f"Fr/{PARTY_ID}"),

@@ -1,0 +1,1 @@
+"""The instrument master: what each of B3's files lists, and what is in force."""
