@@ -17,7 +17,7 @@ from workstation.gui.tour import Clerk
 from workstation.gui.workplace import Workplace
 
 async def work():
-    same_day = types.SimpleNamespace(clock=lambda: OPENING, drills=None)
+    same_day = types.SimpleNamespace(clock=lambda: OPENING, drills=None, passwords=None)
     clerk = Clerk(Workplace(app, loop, pathlib.Path(sys.argv[1]), same_day))
     clerk.window.show()
     await clerk.press("Ctrl+6")
