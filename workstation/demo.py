@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from pathlib import Path
+from typing import get_args
 
 import msgspec
 
@@ -32,12 +33,15 @@ from workstation.service.home import Home
 from workstation.service.link_settings import TRAINING_QUEUES, LinkSettings
 from workstation.service.passwords import password_of
 from workstation.service.transports import amqp_endpoint, in_words, transport_for
+from workstation.simulator import master
+from workstation.simulator.breaks import Kind
 from workstation.simulator.clock import TrainingClock
-from workstation.simulator.day import LOT_TICKER, TrainingDay
+from workstation.simulator.day import LOT_TICKER, UNKNOWN_TICKER, TrainingDay
 from workstation.simulator.drills import Drills, FaultyExchange
 from workstation.simulator.exchange import Rules
 from workstation.simulator.fix_log import FixLog
 from workstation.simulator.gateway import Gateway, folder_gateway
+from workstation.simulator.market import PRICES
 from workstation.transport.protocol import TransportError
 
 log = logging.getLogger(__name__)
@@ -45,9 +49,11 @@ log = logging.getLogger(__name__)
 PARTICIPANT = "3-120"
 CUSTODIAN = "1-120"
 DRILLS = ("lost-answer", "duplicate-burst", "garbage", "late-cancellation", "dead-link")
+BREAKS: tuple[Kind, ...] = get_args(Kind)
 _OPENING = time(10, 30)
 _PAUSE_SECONDS = 0.3
 _SENDS_WATCHED = 1000
+_LISTED_AFTER = timedelta(minutes=20)
 _LINK = "training"
 
 # The simulator's own inventions (docs/simulator.md). None of them is a fact about B3.
@@ -109,12 +115,7 @@ class Training:
         start = start or datetime.combine(datetime.now(BRASILIA).date(), _OPENING, BRASILIA)
         self.home = home
         self.clock = TrainingClock(start, speed)
-        create_home(
-            home, PARTICIPANT, CUSTODIAN, language=language, training=True, clock=self.clock
-        )
-        with Desk(home, self.clock) as desk:
-            # People also train on days when B3 is closed.
-            desk.configure({**_SETTINGS, "calendar.open": [start.astimezone(BRASILIA).date()]})
+        self._make_home(language)
         self.exchange = FaultyExchange(self.clock, PARTICIPANT, CUSTODIAN, rules or Rules())
         self.passwords = {_LINK: broker.password} if broker and broker.password else {}
         self.gateway = (
@@ -127,9 +128,17 @@ class Training:
         self.rounds = 0
         """How many steps `play` has ended."""
         self._trouble = ""
+        self._listing_due: datetime | None = None
         fix_log = FixLog(home / "gateway-fix.log", PARTICIPANT)
         self.drills = Drills(self.exchange, self.clock, fix_log, _Colleague(home, self.clock))
         self._day = TrainingDay(self.exchange, self.clock)
+
+    def _make_home(self, language: Language) -> None:
+        home, clock = self.home, self.clock
+        create_home(home, PARTICIPANT, CUSTODIAN, language=language, training=True, clock=clock)
+        with Desk(home, clock) as desk:
+            # People also train on days when B3 is closed.
+            desk.configure({**_SETTINGS, "calendar.open": [clock().astimezone(BRASILIA).date()]})
 
     def _gateway_at(self, broker: Broker) -> Gateway:
         link = broker.link
@@ -146,7 +155,12 @@ class Training:
             desk.links.remove(_LINK)
 
     def furnish(self) -> None:
-        """Adds an invented account book, and a client's split as a template."""
+        """Adds an invented account book, and a client's split as a template, and has B3 send the
+        morning's instrument files."""
+        tickers = [each for each in (*PRICES, LOT_TICKER) if each != UNKNOWN_TICKER]
+        for file in master.start_of_day(tickers, self.clock()):
+            self.exchange.publish(file)
+        self._listing_due = self.clock() + _LISTED_AFTER
         with Desk(self.home, self.clock) as desk:
             desk.accounts.import_book(RESOURCES / "training" / "accounts.csv")
             shares = read_shares(RESOURCES / "training" / "split.csv").legs
@@ -169,7 +183,8 @@ class Training:
         """On one loop, which runs in the pauses too: a broker's connection lives on it."""
         try:
             while not stop.is_set():
-                self._day.tick()
+                if not self.drills.day_has_ended:
+                    self._day.tick()
                 await self.carry()
                 self.rounds += 1
                 await asyncio.to_thread(stop.wait, _PAUSE_SECONDS)
@@ -180,6 +195,9 @@ class Training:
         """Moves a drill on, and passes the messages both ways unless it has cut the link."""
         try:
             self.drills.tick()
+            if self._listing_due and self.clock() >= self._listing_due:  # F2
+                self._listing_due = None
+                self.exchange.publish(master.lone(master.share(UNKNOWN_TICKER), self.clock()))
             if self.drills.link_is_up:
                 await self.gateway.run_once()
             else:

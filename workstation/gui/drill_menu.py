@@ -1,10 +1,10 @@
-"""The Training menu's drills, and the people whom a clerk would phone during one."""
+"""The Training menu's drills and day's end, and the people whom a clerk would phone during one."""
 
 from functools import partial
 
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
-from workstation.demo import DRILLS, Training
+from workstation.demo import BREAKS, DRILLS, Training
 from workstation.gui.bridge import Bridge
 from workstation.gui.look import Look
 from workstation.gui.question import Question
@@ -52,3 +52,40 @@ class DrillMenu(QMenu):
         ] or [say("drills.no_holdings")]
         text = "\n".join(lines)
         Question(self._window, self._look, say("drills.ask_b3"), say("window.ok"), text).inform()
+
+
+class DayEndMenu(QMenu):
+    def __init__(self, window: QWidget, training: Training, bridge: Bridge, look: Look) -> None:
+        super().__init__(look.say("drills.day_menu"), window)
+        self._window, self._training, self._bridge, self._look = window, training, bridge, look
+        self.addAction(look.say("drills.end_day")).triggered.connect(self.ask)
+        self.addAction(look.say("drills.reveal")).triggered.connect(self.reveal)
+
+    def ask(self) -> None:
+        say = self._look.say
+        heading, verb = say("drills.end_day_heading"), say("drills.end_day_verb")
+        question = Question(self._window, self._look, heading, verb, say("drills.end_day_text"))
+        boxes = {kind: question.add_check(f"drills.break_{kind}") for kind in BREAKS}
+
+        def end() -> None:
+            self._training.drills.end_day([kind for kind, box in boxes.items() if box.isChecked()])
+            self._bridge.told.emit(say("drills.day_ended"))
+
+        question.confirm(end)
+
+    def reveal(self) -> None:
+        say = self._look.say
+        lines = [
+            say(
+                "drills.planted",
+                kind=say(f"drills.break_{each.kind}"),
+                id=each.allocation_id,
+                ticker=each.ticker,
+                account=each.account,
+            )
+            for each in list(self._training.exchange.planted)
+        ]
+        text = "" if lines else say("drills.nothing_planted")
+        Question(
+            self._window, self._look, say("drills.reveal"), say("window.ok"), text, lines
+        ).inform()

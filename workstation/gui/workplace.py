@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from workstation.demo import Training
 from workstation.gui.bridge import Bridge
-from workstation.gui.drill_menu import DrillMenu
+from workstation.gui.drill_menu import DayEndMenu, DrillMenu
 from workstation.gui.garbage import Collector
 from workstation.gui.look import Look, dress
 from workstation.gui.past_window import LookingBack
@@ -72,6 +72,8 @@ class Workplace:
         menu = self.window.add_menu(say("window.training_menu"), [skip, *map(at_speed, _SPEEDS)])
         self.drill_menu = DrillMenu(self.window, training, self.bridge, self.look)
         menu.addMenu(self.drill_menu)
+        self.day_end_menu = DayEndMenu(self.window, training, self.bridge, self.look)
+        menu.addMenu(self.day_end_menu)
 
 
 def speak(app: QApplication, language: Language) -> Look:

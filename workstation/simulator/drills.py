@@ -1,16 +1,20 @@
 """Incidents to practise on. `docs/runbook.md` solves each."""
 
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
-from datetime import timedelta
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import datetime, time, timedelta
 from typing import Protocol
 
+from workstation.phrases import BRASILIA
+from workstation.simulator.breaks import Kind
 from workstation.simulator.clock import TrainingClock
 from workstation.simulator.exchange import Exchange, Holding
 from workstation.simulator.fix_log import FixLog
 
 _MINUTE = timedelta(minutes=1)
 _COPIES = 8
+_CLOSING = time(18)
 Script = Iterator[None]
 """Yields whenever it has to wait for the desk."""
 
@@ -30,6 +34,10 @@ class FaultyExchange(Exchange):
     tamper: Callable[[bytes], list[bytes]] | None = None
     overhear: Callable[[bytes], None] | None = None
 
+    def publish(self, data: bytes) -> None:
+        """Sends what was written elsewhere, such as an instrument file."""
+        self._post.forward(data)
+
     def holdings_of_trade(self, allocation_id: str) -> list[Holding]:
         ids = {each.id for each in self._allocation(allocation_id).trade.allocations}
         return [each for each in self.holdings() if each.allocation_id in ids]
@@ -45,7 +53,7 @@ class FaultyExchange(Exchange):
 
 
 class Drills:
-    """Any thread may call `start` and `restore_link`; `tick` runs on the exchange's own."""
+    """Any thread may call `start`, `end_day` and `restore_link`; `tick` runs on the exchange's."""
 
     def __init__(
         self, exchange: FaultyExchange, clock: TrainingClock, log: FixLog, colleague: Colleague
@@ -57,6 +65,7 @@ class Drills:
         self._tickers: dict[str, str] = {}
         self.log = log
         self.link_is_up = True
+        self.day_has_ended = False
         self.holdings: list[tuple[str, Holding]] = []
         """What B3's own books hold of the drills' trades, each with its ticker."""
 
@@ -77,6 +86,10 @@ class Drills:
             raise ValueError(f"no such drill: {name}")
         self._scripts.append(scripts[name]())
 
+    def end_day(self, breaks: Sequence[Kind] = ()) -> None:
+        """No more trades come. A break that the day has no allocation for is left out."""
+        self._scripts.append(self._end_day(breaks))
+
     def restore_link(self) -> None:
         self.link_is_up = True
 
@@ -92,6 +105,17 @@ class Drills:
                 for allocation_id, ticker in self._tickers.items()
                 for holding in self._exchange.holdings_of_trade(allocation_id)
             ]
+
+    def _end_day(self, breaks: Sequence[Kind]) -> Script:
+        self.day_has_ended = True
+        now = self._clock().astimezone(BRASILIA)
+        self._clock.advance(max(datetime.combine(now, _CLOSING, BRASILIA) - now, _MINUTE))
+        self._exchange.tick()  # Silence decides first, so that nothing undoes a break.
+        for kind in breaks:
+            with suppress(ValueError):
+                self._exchange.plant(kind)
+        self._exchange.end_of_day()
+        yield
 
     def _lost_answer(self) -> Script:
         """B3 applies a 013, and its 014 gets no further than the gateway's log."""

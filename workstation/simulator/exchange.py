@@ -1,8 +1,9 @@
 """B3 and the counterparties as one object: bytes in, bytes out, and no I/O."""
 
 from collections import deque
+from dataclasses import replace
 from datetime import datetime
-from typing import get_args
+from typing import Any, get_args
 
 from workstation.simulator import (
     allocations,
@@ -96,6 +97,10 @@ class Exchange(Scenarios):
         """F54 and F60: BVBG.045 to the participant, and BVBG.013 to the custodian."""
         self.tick()
         reports.end_of_day(self._house)
+
+    def change_rules(self, **changes: Any) -> None:
+        self.rules = self._post.rules = replace(self.rules, **changes)
+        self._house = replace(self._house, rules=self.rules)
 
     def hold_files(self) -> None:
         """Files are still made when asked for, but leave only on `release_files`."""

@@ -44,18 +44,17 @@ class Post:
     def __init__(self, clock: Clock, rules: Rules, pack: SchemaPack) -> None:
         self._clock = clock
         self._pack = pack
-        self._rules = rules
+        self.rules = rules
         self._outgoing: list[bytes] = []
         self._gathered: list[Letter] | None = None
         self._files: list[tuple[datetime, bytes]] = []
         self.holds_files = False
-        self._status_codes = {
-            Status.AWAITING_CUSTODIAN: rules.pending_custodian,
-            Status.REFUSED_BY_CUSTODIAN: rules.refused_by_custodian,
-        }
 
     def now(self) -> datetime:
         return self._clock().replace(microsecond=0)
+
+    def forward(self, data: bytes) -> None:
+        self._outgoing.append(data)
 
     def take(self) -> list[bytes]:
         taken, self._outgoing = self._outgoing, []
@@ -76,10 +75,10 @@ class Post:
         self, file_type: str, to: str, letters: Sequence[Letter], request: Header | None = None
     ) -> None:
         now = self.now()
-        related = request if self._rules.files_quote_request else None
+        related = request if self.rules.files_quote_request else None
         messages = [(each[0], self._write(*each, to, related)) for each in letters]
         data = envelope.file(Header(f"SIM{control_id(now)}", file_type, now, B3, to), messages)
-        self._files.append((now + self._rules.file_delay, data))
+        self._files.append((now + self.rules.file_delay, data))
 
     def send(self, type_id: str, to: str, values: Fields, request: Header | None = None) -> None:
         if self._gathered is None:
@@ -148,7 +147,7 @@ class Post:
             "PrvsAllcnId": leg.previous_id,
             "IndvAllcnId": leg.leg_id,
             "ETFTradInf": leg.etf,
-            "AllcnSts/PrtrySts/StsCd": self._status_codes.get(leg.status, leg.status),
+            "AllcnSts/PrtrySts/StsCd": self.rules.status_code(leg.status),
             "AllcnSts/ErrId/RuleId": leg.error,
         }
 

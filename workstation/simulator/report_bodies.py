@@ -6,7 +6,6 @@ from datetime import date, datetime, time
 from workstation.phrases import BRASILIA
 from workstation.simulator import notices
 from workstation.simulator.books import GiveUp, PartyAccount, Trade
-from workstation.simulator.codes import Status
 from workstation.simulator.house import House
 from workstation.simulator.notices import EQUITIES, party_account
 from workstation.simulator.rows import Row, account_type, payment_type, request_source
@@ -129,10 +128,6 @@ def _off_hour(house: House, row: Row) -> Fields:
     if leg.give_up:
         before, after = leg.give_up.origin, leg.give_up.destination
     previous = {"PtyId/PrtryId/Id": before.party, "PrvsAcctId/Prtry/Id": before.account}
-    unnumbered = {
-        Status.AWAITING_CUSTODIAN: house.rules.pending_custodian,
-        Status.REFUSED_BY_CUSTODIAN: house.rules.refused_by_custodian,
-    }
     return {
         "Qty": row.quantity,
         "PrvsPtcptInf": None if leg.give_up else previous,  # R3
@@ -144,7 +139,7 @@ def _off_hour(house: House, row: Row) -> Fields:
             "OffHrsRsn": leg.off_hour.reason,
             "OffHrsDtTm": leg.time,
         },
-        "AllcnSts/PrtrySts/StsCd": unnumbered.get(row.status, row.status),
+        "AllcnSts/PrtrySts/StsCd": house.rules.status_code(row.status),
     }
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import Literal
 
+from workstation.simulator.codes import Status
+
 
 @dataclass(frozen=True)
 class Rules:
@@ -58,6 +60,13 @@ class Rules:
     """Between the bracketed records of an account."""
     hash_spelling: Literal["hex", "HEX", "base64"] = "hex"
     hash_statuses: frozenset[str] = frozenset({"1"})
+
+    def status_code(self, status: Status) -> str:
+        unnumbered = {
+            Status.AWAITING_CUSTODIAN: self.pending_custodian,
+            Status.REFUSED_BY_CUSTODIAN: self.refused_by_custodian,
+        }
+        return unnumbered.get(status, status)
 
     def lending_side(self, side: str) -> str:
         """The catalogue gives no mapping (doubt 4): here the lender sells."""
