@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from tests.flows.script import BadScript
 from tests.flows.stage import Stage, Variant
+from tests.flows.verbs import with_verbs
 from workstation.phrases import BRASILIA
 from workstation.service import AllocationLeg, Direction, OffHour, Query, Refused, Standing
 from workstation.wire.tables import rows_by_path
@@ -19,7 +20,7 @@ WITH_NEITHER_SIDE = ("give_up_pending", "cancellation_pending")
 
 def play(script, home, variant=Variant.PLAIN):
     with closing(Stage(home, variant)) as stage:
-        Runner(stage).play_all(script)
+        with_verbs(Runner)(stage).play_all(script)
 
 
 class Runner:
@@ -73,7 +74,7 @@ class Runner:
         ours = [
             (each.id, each.account, each.quantity)
             for each in self.ask(lambda desk: desk.allocations.find())
-            if each.status not in WITH_NEITHER_SIDE
+            if each.status not in WITH_NEITHER_SIDE and each.id not in self.planted()
         ]
         theirs = self.held_at_b3()
         assert sorted(ours) == theirs, f"the desk holds {ours}, and B3 says {theirs}"
@@ -81,7 +82,12 @@ class Runner:
         assert fault is None, str(fault)
 
     def held_at_b3(self):
-        return sorted((h.allocation_id, h.account, h.quantity) for h in self.exchange.holdings())
+        held = [(h.allocation_id, h.account, h.quantity) for h in self.exchange.holdings()]
+        return sorted(each for each in held if each[0] not in self.planted())
+
+    def planted(self):
+        """The allocations on which the two sides are meant to differ."""
+        return {each.allocation_id for each in self.exchange.planted if each.among == "allocations"}
 
     def b3_stalls(self):
         self.stage.b3_is_busy = True
@@ -91,7 +97,7 @@ class Runner:
 
     def b3_captures(self, name, *, quantity="1000", account="9000", lending="no"):
         self.ids[name] = self.exchange.capture(
-            ticker="PETR4", side="BUYI", quantity=quantity, account=account, lending=_yes(lending)
+            ticker="PETR4", side="BUYI", quantity=quantity, account=account, lending=yes(lending)
         )
 
     def b3_cancels(self, name, *, quantity=None):
@@ -107,10 +113,10 @@ class Runner:
 
     def b3_cancels_etf(self, name, *, one_notice="no"):
         lot_code = self.exchange.lot_code(self._id(name))
-        self.exchange.cancel_etf(lot_code, one_notice=_yes(one_notice))
+        self.exchange.cancel_etf(lot_code, one_notice=yes(one_notice))
 
     def b3_refuses_next(self, *, by):
-        kinds = {"014": "status", "admi.002": "business", "tsmt.016": "technical"}
+        kinds = {"014": "status", "file": "status", "admi.002": "business", "tsmt.016": "technical"}
         self.exchange.fail_next(kinds[by])
 
     def other_gives_up(self, name, *, quantity="500", account="4410", off_hour="no", lending="no"):
@@ -119,8 +125,8 @@ class Runner:
             side="SELL",
             account=account,
             quantity=quantity,
-            off_hour=_yes(off_hour),
-            lending=_yes(lending),
+            off_hour=yes(off_hour),
+            lending=yes(lending),
         )
 
     def other_gives_up_etf(self, *names):
@@ -218,7 +224,7 @@ class Runner:
         items = [i for i in self.ask(lambda d: d.approvals.pending()) if i.id == allocation_id]
         assert len(items) == 1, f"{len(items)} items are pending"
         item = items[0]
-        _compare(
+        compare(
             wanted,
             kind=item.kind,
             ticker=item.ticker,
@@ -229,7 +235,7 @@ class Runner:
             off_hour=item.off_hour,
             party=item.delay_party,
             answered=item.answered,
-            error=_error_codes(item.errors),
+            error=error_codes(item.errors),
         )
 
     def expect_nothing_pending(self):
@@ -239,7 +245,7 @@ class Runner:
     def expect_position(self, name, **wanted):
         allocation_id = self._id(name)
         found = self.ask(lambda desk: desk.allocations.get(allocation_id))
-        _compare(
+        compare(
             wanted,
             state=found.status,
             account=found.account,
@@ -252,12 +258,12 @@ class Runner:
 
     def expect_leg(self, name, **wanted):
         leg = self._leg(name)
-        _compare(
+        compare(
             wanted,
             step=leg.step,
             outcome=leg.outcome,
             status=leg.status and leg.status.values["code"],
-            error=_error_codes(leg.errors),
+            error=error_codes(leg.errors),
         )
 
     def expect_alarms(self, *kinds):
@@ -295,7 +301,7 @@ def leg_lines(text):
     return [(account, quantity) for accounts, quantity in pairs for account in _accounts(accounts)]
 
 
-def _compare(wanted, **found):
+def compare(wanted, **found):
     if unknown := wanted.keys() - found.keys():
         raise BadScript(f"unknown keys: {sorted(unknown)}")
     shown = {key: _spelled(found[key]) for key in wanted}
@@ -308,11 +314,11 @@ def _spelled(value):
     return _ABSENT if value is None else str(value)
 
 
-def _error_codes(errors):
+def error_codes(errors):
     return ",".join(error.partition(":")[0] for error in errors) if errors else None
 
 
-def _yes(word):
+def yes(word):
     if word not in ("yes", "no"):
         raise BadScript(f"expected yes or no, found {word}")
     return word == "yes"

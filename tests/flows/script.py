@@ -4,8 +4,10 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from tests.flows.catalogues import ALLOCATION, CATALOGUES, Catalogue
+
 FOLDER = Path(__file__).parent
-_HEADING = re.compile(r"# F(\d+) \((participant|origin|destination|custodian)\): (.+)")
+_HEADING = re.compile(r"# F(\d+) \(([a-z ]+)\): (.+)")
 
 
 class BadScript(Exception):
@@ -24,26 +26,33 @@ class Line:
 
 @dataclass(frozen=True)
 class Script:
+    catalogue: Catalogue
     name: str
     flow: int
     role: str
     title: str
     lines: tuple[Line, ...]
 
+    def __str__(self):
+        return f"{self.catalogue.folder}-{self.name.removesuffix('.flow')}"
 
-def parse(name, text):
+
+def parse(name, text, catalogue=ALLOCATION):
     first, *rest = text.splitlines()
     heading = _HEADING.fullmatch(first)
-    if not heading:
+    if not heading or heading[2] not in catalogue.roles:
         raise BadScript(f"{name}: the first line must read '# F19 (destination): what happens'")
     said = [(n, each.partition("#")[0].strip()) for n, each in enumerate(rest, 2)]
     lines = tuple(_line(name, number, each) for number, each in said if each)
-    return Script(name, int(heading[1]), heading[2], heading[3], lines)
+    return Script(catalogue, name, int(heading[1]), heading[2], heading[3], lines)
 
 
-def scripts():
-    found = [parse(path.name, path.read_text(encoding="utf-8")) for path in FOLDER.glob("*.flow")]
-    return sorted(found, key=lambda script: (script.flow, script.name))
+def scripts(*catalogues):
+    return [
+        parse(path.name, path.read_text(encoding="utf-8"), catalogue)
+        for catalogue in catalogues or CATALOGUES
+        for path in sorted((FOLDER / catalogue.folder).glob("*.flow"), key=lambda path: path.name)
+    ]
 
 
 def _line(name, number, text):

@@ -1,13 +1,18 @@
 """A real desk and the simulator, joined by the folder transport, and what the wire does to them."""
 
 import asyncio
+import atexit
 import os
+import shutil
+import tempfile
 from datetime import datetime
 from enum import StrEnum
 from itertools import count
+from pathlib import Path
 
 from workstation.demo import Training
 from workstation.phrases import BRASILIA
+from workstation.service import Desk
 from workstation.service.desk_thread import DeskThread
 from workstation.service.links import sync
 from workstation.simulator.exchange import Rules
@@ -24,17 +29,33 @@ class Variant(StrEnum):
     GARBAGE = "garbage"
 
 
+class _Training(Training):
+    """Making a home took a third of a run, so each starts from a copy of the first."""
+
+    _first = None
+
+    def _make_home(self, language):
+        if _Training._first:
+            shutil.copytree(Path(_Training._first.name), self.home)
+            return
+        super()._make_home(language)
+        with Desk(self.home, self.clock) as desk:
+            # A script skips an hour with no trades coming, which is no dead link.
+            desk.configure({"alarms.silent_minutes": 0})
+        _Training._first = tempfile.TemporaryDirectory(prefix="b3ws-flows-")
+        atexit.register(_Training._first.cleanup)
+        shutil.copytree(self.home, _Training._first.name, dirs_exist_ok=True)
+
+
 class Stage:
     def __init__(self, home, variant):
         self.variant = variant
         self.link_is_up = True
         self.b3_is_busy = False
         # The other parties wait for the script, so only silence acts by itself.
-        self.training = Training(home, start=OPENING, speed=0, rules=Rules(answer_after=None))
+        self.training = _Training(home, start=OPENING, speed=0, rules=Rules(answer_after=None))
         self.exchange = self.training.exchange
         self.thread = DeskThread(home, self.training.clock)
-        # A script skips an hour with no trades coming, which is no dead link.
-        self.ask(lambda desk: desk.configure({"alarms.silent_minutes": 0}))
         self._numbers = count(1)
 
     def ask(self, work):

@@ -2,16 +2,17 @@
 
 from itertools import groupby
 
+from tests.flows.catalogues import CATALOGUES
 from tests.flows.script import FOLDER, scripts
 
 PAGE = FOLDER.parents[1] / "docs" / "flows.md"
 _OPENING = """\
 # Flows
 
-Each of the catalogue's flows F1 to F48 has a script for every role that the desk can hold in it.
+Each flow below has a script for every role that the desk can hold in it.
 The scripts run the real desk, journal and folder transport against the
-[simulator](simulator.md). **None has run against B3.** The report and hash flows, F49 to F63, have
-no scripts. [tests/flows/README.md](../tests/flows/README.md) gives the notation.
+[simulator](simulator.md). **None has run against B3.**
+[tests/flows/README.md](../tests/flows/README.md) gives the notation.
 
 | Command | Runs every script |
 |---|---|
@@ -20,23 +21,26 @@ doubled, reversed or among garbage, and with restarts |
 | `pytest tests/flows/test_window.py` | From the window, with the clerk's steps as keys and \
 the results read from the panes |
 
-Add `-k F19` for one flow. `python -m tests.flows.table` writes this page.
-
-| Flow | Roles covered | Scripts |
-|---|---|---|
+Add `-k allocation-F19` for one flow. `python -m tests.flows.table` writes this page.
 """
 
 
 def page():
-    flows = groupby(scripts(), key=lambda script: script.flow)
-    return _OPENING + "".join(_row(flow, list(found)) for flow, found in flows)
+    return _OPENING + "".join(map(_section, CATALOGUES))
+
+
+def _section(catalogue):
+    heading = f"\n## {catalogue.title}\n\n| Flow | Roles covered | Scripts |\n|---|---|---|\n"
+    flows = groupby(scripts(catalogue), key=lambda script: script.flow)
+    return heading + "".join(_row(flow, list(found)) for flow, found in flows)
 
 
 def _row(flow, found):
     found.sort(key=lambda script: script.role)
     roles = dict.fromkeys(script.role for script in found)
     links = (
-        f"{each.role}: " * (len(roles) > 1) + f"[{each.title}](../tests/flows/{each.name})"
+        f"{each.role}: " * (len(roles) > 1)
+        + f"[{each.title}](../tests/flows/{each.catalogue.folder}/{each.name})"
         for each in found
     )
     return f"| F{flow} | {', '.join(roles)} | {'<br>'.join(links)} |\n"

@@ -1,28 +1,32 @@
 import pytest
 
 from tests.flows import table
+from tests.flows.catalogues import CATALOGUES
 from tests.flows.runner import play
-from tests.flows.script import BadScript, parse, scripts
+from tests.flows.script import FOLDER, BadScript, parse, scripts
 from tests.flows.stage import Variant
 
 SCRIPTS = scripts()
 
 
 @pytest.mark.parametrize("variant", Variant)
-@pytest.mark.parametrize("script", SCRIPTS, ids=lambda script: script.name.removesuffix(".flow"))
+@pytest.mark.parametrize("script", SCRIPTS, ids=str)
 def test_the_flow_runs_as_its_script_says(script, variant, tmp_path):
     play(script, tmp_path / "home", variant)
 
 
-def test_every_flow_has_a_script_named_after_it():
-    assert {script.flow for script in SCRIPTS} == set(range(1, 49))
-    assert all(script.name.startswith(f"F{script.flow:02d}-") for script in SCRIPTS)
+@pytest.mark.parametrize("catalogue", CATALOGUES, ids=lambda catalogue: catalogue.folder)
+def test_every_flow_has_a_script_named_after_it_for_each_role(catalogue):
+    found = scripts(catalogue)
+    assert {script.flow for script in found} == set(range(1, catalogue.last_flow + 1))
+    assert all(script.name.startswith(f"F{script.flow:02d}-") for script in found)
+    covered = {(script.flow, script.role) for script in found}
+    for roles, flows in catalogue.several_roles.items():
+        assert {(flow, role) for flow in flows for role in roles} <= covered
 
 
-def test_every_flow_with_two_ends_has_a_script_for_each():
-    roles = {(script.flow, script.role) for script in SCRIPTS}
-    flows = (3, 9, 10, 11, 12, 18, 19, 21, 22, 26, 27, 28, 30, 31, 32, 34, 35, 37, 38, 41, 42, 44)
-    assert {(flow, role) for flow in flows for role in ("origin", "destination")} <= roles
+def test_no_script_lies_outside_a_catalogue():
+    assert len(list(FOLDER.rglob("*.flow"))) == len(SCRIPTS)
 
 
 def test_the_table_of_flows_is_current():

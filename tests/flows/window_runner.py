@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QCheckBox, QLabel
 from tests.flows.keyboard import Keyboard, shown
 from tests.flows.runner import WITH_NEITHER_SIDE, Runner, leg_lines
 from tests.flows.stage import Stage, Variant
+from tests.flows.verbs import with_verbs
 from workstation.data import RESOURCES
 from workstation.service import NEWEST, Refused
 
@@ -19,7 +20,7 @@ _RULES = tomllib.loads((RESOURCES / "texts" / "rules.toml").read_text(encoding="
 
 def play_from_the_window(script, home, app):
     with closing(Stage(home, Variant.PLAIN)) as stage, closing(Keyboard(app, stage)) as keys:
-        WindowRunner(stage, keys).play_all(script)
+        with_verbs(Runner, WindowRunner)(stage, keys).play_all(script)
 
 
 class Stopped(Refused):
@@ -50,7 +51,7 @@ class WindowRunner(Runner):
         listed = [
             (row["allocation_id"], row["account"], _number(row["quantity"]))
             for row in shown(self.window.allocations.table)
-            if _word(row["state"]) not in apart
+            if _word(row["state"]) not in apart and row["allocation_id"] not in self.planted()
         ]
         assert sorted(listed) == self.held_at_b3(), f"the window lists {listed}"
 
