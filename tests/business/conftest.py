@@ -3,9 +3,6 @@ from contextlib import closing
 import pytest
 
 from tests.business.bench import Bench
-from tests.business.schemas import shared_models
-
-__all__ = ["shared_models"]
 
 
 @pytest.fixture

@@ -1,5 +1,6 @@
 """The XSDs in force: ours, unless a folder holds an official one of the same name."""
 
+from functools import cache
 from pathlib import Path
 
 from lxml import etree
@@ -19,6 +20,10 @@ def compiled(path: Path) -> tuple[etree.XMLSchema, str]:
         return etree.XMLSchema(tree), tree.getroot().get("targetNamespace", "")
     except (OSError, etree.LxmlError) as error:
         raise Trouble(phrase("wire.bad_schema", path=path, cause=error)) from error
+
+
+# Loading one takes a third of a second, and ours never change.
+_our_model = cache(load_model)
 
 
 class SchemaPack:
@@ -45,8 +50,9 @@ class SchemaPack:
             from xmlschema import XMLSchemaException
 
             path = self._path(type_id)
+            load = load_model if self.is_official(type_id) else _our_model
             try:
-                self._models[type_id] = load_model(path, definitions()[type_id])
+                self._models[type_id] = load(path, definitions()[type_id])
             except (OSError, SyntaxError, XMLSchemaException, Shapeless) as error:
                 cause = error.args[0] if isinstance(error, Shapeless) else error
                 raise Trouble(phrase("wire.bad_schema", path=path, cause=cause)) from error
