@@ -20,6 +20,7 @@ from tests.service.support import (
     sample,
 )
 from workstation.cli.main import b3ws
+from workstation.cli.reports import BATCH_KEYS, GROUP_KEYS
 
 PAGE = ROOT / "docs" / "commands.md"
 OPENING = """# Commands
@@ -72,7 +73,10 @@ def _keys(folder):
     run("allocate-lot", "PETR4", "--template", "Alfa")
     run("trace", TRADE)
     run("bundle", "--trade", TRADE, "--output", folder / "bundle.zip")
+    _reports(run, keys)
     run("lots")
+    run("import", ROOT / "tests" / "samples" / "every-field" / "bvmf.100.02.xml")
+    run("instruments")
     run("stuck")
     run("status", status=1)
     run("links")
@@ -86,6 +90,16 @@ def _keys(folder):
     run("codes import", code_workbook(folder / "codes.xlsx"))
     keys["links password"] = ["name", "user", "kept"]  # It would write to this computer's keyring.
     return keys | {name: keys[other] for name, other in SAME_KEYS.items()}
+
+
+def _reports(run, keys):
+    run("import", ROOT / "tests" / "samples" / "BVBG.012.02.xml")
+    run("reports files")
+    run("reports lines", "BVBG.012")
+    keys["reports ask"], keys["reports tie"] = keys["allocate"], keys["reports files"]
+    # What can be asked for, and what is late, depend on the day on which this runs.
+    keys["reports requests"] = list(BATCH_KEYS)
+    keys["reports off-hour"] = list(GROUP_KEYS)
 
 
 def _commands(parent):

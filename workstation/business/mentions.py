@@ -30,9 +30,9 @@ class Mentions:
                 self._add(
                     ID, filter(None, [event.allocation_id, event.repairs, event.resends]), seq
                 )
-            case events.SendEvent():
+            case events.SendEvent() | events.ReportTied():
                 self._add(ID, [event.message_id], seq)
-            case events.TickerTyped():
+            case events.TickerTyped() | events.BreakExplained():
                 self._add(ID, [event.allocation_id], seq)
             case events.EvidencePromoted():
                 self._add(RECORD, [event.record], seq)

@@ -69,6 +69,8 @@ def _report_date(message: Message, calendar: Calendar) -> Iterator[Problem]:
     if day is None or created is None:
         return
     today = created.astimezone(BRASILIA).date()
+    if day < today and body.all("AllcnInf/ReqSrc"):
+        yield Problem(phrase("reports.source_intraday", value=day), "AllcnInf/ReqSrc")
     reach = 0 if body.maybe(body.number, "RptTpInf/RptTp") == 3 else 1
     if trading_days_after(min(day, today), reach, calendar.closed, calendar.open) < max(day, today):
         yield Problem(phrase("rules.report_date", value=day, today=today), "TradDt/Dt")

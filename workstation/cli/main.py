@@ -13,12 +13,14 @@ from workstation.cli import (
     comparing,
     evidence,
     home,
+    instruments,
     links,
     lots,
     messages,
     official,
     opening,
     repairs,
+    reports,
     sends,
     stuck,
     unattended,
@@ -133,6 +135,7 @@ _LISTS = [
     "accounts",
     "alarms",
     "allocations",
+    "instruments",
     "lot-sends",
     "lots",
     "outbox",
@@ -155,7 +158,7 @@ def _fitted(command: click.Command) -> click.Command:
     return json_option(command)
 
 
-_OF_THE_PAST = sorted([*_LISTS, "bundle", "compare", "show", "trace"])
+_OF_THE_PAST = sorted([*_LISTS, "bundle", "compare", "reports", "show", "trace"])
 
 for module in (
     home,
@@ -170,7 +173,9 @@ for module in (
     evidence,
     repairs,
     stuck,
+    instruments,
     links,
+    reports,
 ):
     for command in module.COMMANDS:
         b3ws.add_command(_fitted(command))

@@ -32,6 +32,7 @@ from workstation.gui.exporting import ask_to_export
 from workstation.gui.forms import Form
 from workstation.gui.importing import Importing
 from workstation.gui.inbox_pane import InboxPane
+from workstation.gui.instruments_pane import InstrumentsPane
 from workstation.gui.look import Look, plain_tip, set_role
 from workstation.gui.lot_sends_pane import LotSendsPane
 from workstation.gui.lots_pane import LotsPane
@@ -42,6 +43,7 @@ from workstation.gui.pending_pane import PendingPane
 from workstation.gui.preferences import Preferences
 from workstation.gui.question import Question, is_asking
 from workstation.gui.repairing import Repairing
+from workstation.gui.reports_pane import ReportsPane
 from workstation.gui.sends_pane import SendsPane
 from workstation.gui.status_bar import StatusBar
 from workstation.gui.story_pane import StoryPane, ids_of
@@ -85,6 +87,8 @@ class Window(QMainWindow):
         self.inbox, self.sends = InboxPane(bridge, look), SendsPane(bridge, look)
         self.alarms = AlarmsPane(bridge, look)
         self.story = StoryPane(bridge, look)
+        self.instruments = InstrumentsPane(bridge, look)
+        self.reports = ReportsPane(bridge, look)
         self.panes: list[Pane] = [
             self.pending,
             self.allocations,
@@ -96,6 +100,8 @@ class Window(QMainWindow):
             self.day,
             self.accounts,
             self.story,
+            self.reports,
+            self.instruments,
         ]
         self._stack, self.queues = (
             form.get(QStackedWidget, "panes"),

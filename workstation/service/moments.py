@@ -121,7 +121,7 @@ def elapsed_words(length: timedelta) -> Phrase:
 _WORDED = (
     *("send_started", "send_finished", "send_aborted", "send_lost_track", "send_withdrawn"),
     *("send_released", "send_written_off", "ticker_typed", "account_typed", "position_adopted"),
-    *("evidence_promoted", "flags_acknowledged"),
+    *("evidence_promoted", "flags_acknowledged", "report_tied"),
 )
 
 

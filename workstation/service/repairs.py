@@ -19,7 +19,7 @@ from workstation.service.sends import Queued, Sends, queue
 from workstation.wire import form
 from workstation.wire.fields import indented
 from workstation.wire.form import FormLine
-from workstation.wire.message import B3, FieldUnusable, Header
+from workstation.wire.message import B3, Block, FieldUnusable, Header
 from workstation.wire.reader import parse
 from workstation.wire.tables import definitions, label_of, read_tsv
 from workstation.wire.writer import write
@@ -142,7 +142,10 @@ class Repairs:
             values, old_ids = self._with_new_leg_ids(repair, drafting)
             fields, places = form.nested(model, values)
             terms = drafting.terms
-            as_custodian = _senders()[repair.type] == "custodian"
+            as_custodian = _senders()[repair.type] == "custodian" or (
+                repair.type.startswith("bvmf.018")
+                and terms.custodian in Block(fields).texts("PtyInf/PtyId/PrtryId/Id")
+            )
             sender = (terms.custodian if as_custodian else None) or terms.participant
             created = drafting.now.replace(microsecond=0)
             header = Header(drafting.new_message_id(sender), repair.type, created, sender, B3)

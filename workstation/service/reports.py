@@ -1,6 +1,5 @@
 """Asks B3 for reports, and follows each request until its file comes."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -10,14 +9,25 @@ from workstation.business import events
 from workstation.business.accounts import bare
 from workstation.business.reports.book import ReportBook, day_of
 from workstation.business.reports.drafts import days_open_to, draft_requests
-from workstation.business.reports.rows import Content, Filters, ReportFile, Request
+from workstation.business.reports.rows import (
+    FILE_OF_TYPE,
+    FILES,
+    Content,
+    Filters,
+    ReportFile,
+    Request,
+)
 from workstation.business.reports.tying import misfit
 from workstation.business.rows import Outcome
 from workstation.journal.outbox import Step
 from workstation.phrases import phrase
 from workstation.problems import Refused
 from workstation.service import sends
+from workstation.service.off_hour_summary import OffHourSummary, summarise
 from workstation.service.office import Office
+from workstation.service.report_tables import ReportTables
+
+__all__ = ["FILES", "FILE_OF_TYPE", "Asked", "Batch", "ReportFile", "Reports", "RequestState"]
 
 
 class RequestState(StrEnum):
@@ -40,6 +50,10 @@ class Asked:
     file: ReportFile | None
     errors: tuple[str, ...]
 
+    @property
+    def seq(self) -> int:
+        return self.request.seq
+
 
 @dataclass(frozen=True)
 class Batch:
@@ -50,8 +64,16 @@ class Batch:
 
     @property
     def state(self) -> RequestState:
-        states = Counter(each.state for each in self.requests)
-        return next(each for each in RequestState if states[each])
+        states = {each.state for each in self.requests}
+        return next(each for each in RequestState if each in states)
+
+    @property
+    def seq(self) -> int:
+        return self.requests[0].seq
+
+    @property
+    def accounts(self) -> int:
+        return sum(len(each.request.scope.accounts or ()) for each in self.requests)
 
     @property
     def answered(self) -> int:
@@ -59,10 +81,17 @@ class Batch:
         return sum(each.state in done for each in self.requests)
 
 
+def _listed(typed: Iterable[str]) -> list[str]:
+    """As typed, or pasted from a column: apart by spaces, commas or semicolons."""
+    text = typed if isinstance(typed, str) else " ".join(map(str, typed))
+    return text.replace(",", " ").replace(";", " ").split()
+
+
 class Reports:
     def __init__(self, office: Office) -> None:
         self._office = office
         self._book = ReportBook(office.journal.db)
+        self.tables = ReportTables(office)
 
     def ask(
         self,
@@ -83,19 +112,21 @@ class Reports:
     ) -> sends.Queued:
         """Queues an 018 for each 50 accounts, all or none. By default: today, `known_accounts`."""
         filters = Filters(
-            segments=tuple(segments),
+            segments=tuple(_listed(segments)),
             market=market,
             trade_id=trade_id,
             automated_session=automated_session,
             payment_type=payment_type,
-            account_types=tuple(account_types),
+            account_types=tuple(_listed(account_types)),
             request_source=request_source,
             give_up_status=give_up_status,
         )
         office = self._office
         with office.drafting() as drafting:
             day = day or day_of(drafting.now)
-            named = self.known_accounts(day, as_custodian) if accounts is None else list(accounts)
+            named = (
+                self.known_accounts(day, as_custodian) if accounts is None else _listed(accounts)
+            )
             drafts = draft_requests(type, day, named, filters, as_custodian, drafting)
         return sends.queue(office, [(d, office.written(d)) for d in drafts], dry_run=dry_run)
 
@@ -146,6 +177,11 @@ class Reports:
     def tie(self, file: str, message_id: str, note: str) -> None:
         """Records a clerk's word that the file answers that request, and so has its scope."""
         self._office.record(events.ReportTied(file=file, message_id=message_id, note=note))
+
+    def off_hours(self, first: date | None = None, last: date | None = None) -> OffHourSummary:
+        """Of the entries made on those days: today's, or those of `first` alone, by default."""
+        first = first or last or day_of(self._office.clock())
+        return summarise(self._office, first, last or first)
 
     def _batch(self, batch: str) -> Batch:
         return Batch(batch, tuple(map(self._asked, self._book.batch(batch))))

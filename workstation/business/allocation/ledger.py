@@ -7,6 +7,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from workstation.business.allocation.cancellations import Cancelled
+from workstation.business.allocation.captures import captures
 from workstation.business.events import Action
 from workstation.business.facts import (
     Adoption,
@@ -35,6 +36,8 @@ class Ledger:
     typed_accounts: dict[str, str] = field(default_factory=dict)
     doubts: dict[str, int] = field(default_factory=dict)
     """For each allocation id in doubt, the last record that raised it."""
+    doubters: dict[str, set[int]] = field(default_factory=dict)
+    """Every such record."""
     conflicts: dict[Key, int] = field(default_factory=dict)
     """Likewise, for each position on which B3's words disagree."""
     stated_at: dict[str, datetime] = field(default_factory=dict)
@@ -72,6 +75,7 @@ class Ledger:
 
     def doubt(self, allocation_id: str, seq: int) -> None:
         self.doubts[allocation_id] = max(seq, self.doubts.get(allocation_id, 0))
+        self.doubters.setdefault(allocation_id, set()).add(seq)
 
 
 def captured(story: Story) -> Ledger:
@@ -148,11 +152,7 @@ def _note_renames(ledger: Ledger, give_up: GiveUp) -> None:
 
 
 def _add_captures(ledger: Ledger, story: Story) -> None:
-    seen = set()
-    for capture in sorted(story.of(Capture), key=lambda each: (each.from_report, each.time)):
-        if capture.allocation_id in seen:
-            continue
-        seen.add(capture.allocation_id)
+    for capture in captures(story):
         position = Position(
             allocation_id=capture.allocation_id,
             account=capture.account,
@@ -239,7 +239,7 @@ def _apply_adoption(ledger: Ledger, adoption: Adoption) -> None:
     relatives = sorted(
         ledger.positions.values(), key=lambda each: each.allocation_id != adoption.allocation_id
     )
-    if relatives:
+    if relatives and (adoption.change or not adoption.as_of):
         position = Position(
             allocation_id=adoption.allocation_id,
             account=adoption.account,
@@ -251,6 +251,8 @@ def _apply_adoption(ledger: Ledger, adoption: Adoption) -> None:
             depth=1,
         )
         ledger.put(position)
+    if adoption.custody and (there := ledger.at(adoption.allocation_id, adoption.account)):
+        ledger.change(there, custody=adoption.custody)
 
 
 def _cancel_part(

@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 import msgspec
 
 from workstation.business.accounts import AccountBook
+from workstation.business.allocation.captures import captures
 from workstation.business.reports.rows import MOST_ACCOUNTS, Line, ReportFile, Request
+from workstation.business.stories import Stories
 from workstation.business.terms import Terms, same_party
 from workstation.business.trade import Custody, Value
 from workstation.journal.database import Database
@@ -26,6 +28,8 @@ TABLES = (
     "CREATE INDEX report_files_by_making ON report_files (made_on, type)",
     "CREATE INDEX report_files_by_day ON report_files (day, type)",
     "CREATE INDEX report_files_by_request ON report_files (request)",
+    # The trades that a BVBG.012 brought before any online message did.
+    "CREATE TABLE report_fills (allocation_id TEXT PRIMARY KEY) WITHOUT ROWID",
     """CREATE TABLE report_requests (seq INTEGER PRIMARY KEY, message_id TEXT NOT NULL UNIQUE,
         batch TEXT NOT NULL, type TEXT NOT NULL, sent_on TEXT, data BLOB NOT NULL)""",
     "CREATE INDEX report_requests_by_sending ON report_requests (sent_on, type)",
@@ -96,6 +100,41 @@ class ReportBook:
         for row in self._db.execute(f"SELECT * FROM report_lines WHERE {condition}", values):
             yield Placed(row[0], row[1], row[2], row[3], _line(list(row[4:])))
 
+    def page(
+        self,
+        file: str,
+        words: Sequence[str],
+        only_filled_in: bool,
+        after: tuple[int, int] | None,
+        limit: int,
+    ) -> Iterator[Placed]:
+        condition, values = _filter(file, words, only_filled_in)
+        condition += " AND (part, n) > (?, ?) ORDER BY part, n LIMIT ?"
+        return self.select(condition, [*values, *(after or (-1, -1)), limit])
+
+    def tally(
+        self, file: str, words: Sequence[str], only_filled_in: bool
+    ) -> Iterator[tuple[str | None, str | None, Decimal, int]]:
+        """How many lines have each ticker, side and quantity. SQLite's own sums are floats."""
+        condition, values = _filter(file, words, only_filled_in)
+        query = f"SELECT ticker, side, quantity, count(*) FROM report_lines WHERE {condition}"
+        for ticker, side, quantity, times in self._db.execute(f"{query} GROUP BY 1, 2, 3", values):
+            yield ticker, side, Decimal(quantity), times
+
+    def was_filled_in(self, allocation_id: str) -> bool:
+        query = "SELECT 1 FROM report_fills WHERE allocation_id = ?"
+        return self._db.execute(query, (allocation_id,)).fetchone() is not None
+
+    def came_online(self, allocation_id: str) -> bool:
+        stories = Stories(self._db)
+        story = stories.load(stories.name(allocation_id))
+        return all(
+            not each.from_report for each in captures(story) if each.allocation_id == allocation_id
+        )
+
+    def note_filled_in(self, allocation_id: str) -> None:
+        self._db.execute("INSERT OR IGNORE INTO report_fills VALUES (?)", (allocation_id,))
+
     def accounts_known(self, day: date, terms: Terms, of_custody: bool) -> set[str]:
         book = AccountBook(self._db).all()
         if not of_custody:
@@ -156,6 +195,21 @@ class ReportBook:
     def _requests(self, condition: str, *values: object) -> list[Request]:
         rows = self._db.execute(f"SELECT data FROM report_requests WHERE {condition}", values)
         return [msgspec.msgpack.decode(data, type=Request) for (data,) in rows]
+
+
+def _filter(file: str, words: Sequence[str], only_filled_in: bool) -> tuple[str, list[str]]:
+    """`words` are in upper case."""
+    conditions, values = ["file = ?1"], [file, *words]
+    for word in (f"?{number}" for number in range(2, len(values) + 1)):
+        conditions.append(
+            f"({word} IN (account, trade_id, security_id, side, custodian, custody_account,"
+            f" counterparty, counterparty_account) OR instr(upper(ticker), {word}) = 1"
+            f" OR {word} = 'STATUS:' || status"
+            f" OR (length({word}) > 5 AND instr(upper(allocation_id), {word})))"
+        )
+    if only_filled_in:
+        conditions.append("allocation_id IN report_fills")
+    return " AND ".join(conditions), values
 
 
 def _row(line: Line) -> list[object]:

@@ -5,9 +5,9 @@ from datetime import date
 from msgspec.structs import replace
 
 from workstation.business import events
-from workstation.business.facts import Rejection, Reply
+from workstation.business.facts import Capture, Notice, Rejection, Reply
 from workstation.business.follower import Arrived, Folding, Follower
-from workstation.business.reports import book, reading, tying
+from workstation.business.reports import book, off_hours, reading, tying
 from workstation.business.reports.book import ReportBook, day_of
 from workstation.business.reports.rows import (
     CAPTURES,
@@ -33,13 +33,14 @@ _FAILED = (Content.ERROR, Content.ERROR_OR_EMPTY)
 
 
 class Reports(Follower):
-    TABLES = book.TABLES
+    TABLES = (*book.TABLES, *off_hours.TABLES)
     READERS = {  # noqa: RUF012
         "bvmf.020": reading.read_allocations,
         "bvmf.021": reading.read_give_ups,
         "bvmf.022": reading.read_take_ups,
         "bvmf.029": reading.read_off_hours,
         **dict.fromkeys(("bvmf.012", "bvmf.145", "bvmf.170", "admi.002"), reading.from_its_facts),
+        **dict.fromkeys(("bvmf.019", "bvmf.146"), reading.from_its_facts),
     }
     SNAPSHOTS = FILES
 
@@ -47,9 +48,13 @@ class Reports(Follower):
         super().__init__(folding)
         self._book = ReportBook(folding.db)
         self._outbox = Outbox(folding.db)
+        self._off_hours = off_hours.OffHourBook(folding.db)
 
     def message(self, arrived: Arrived) -> None:
         file, seq, note = arrived.file, arrived.record.seq, self._book.note
+        for fact in arrived.facts:
+            if isinstance(fact, Notice) and (late := off_hours.entry_of(fact, seq, arrived.time)):
+                self._off_hours.add(late)
         if file is None:
             return
         part = arrived.content or reading.Part(reading.captured_lines(arrived.facts))
@@ -62,6 +67,8 @@ class Reports(Follower):
                 note(file, "reference", fact.references)
                 note(file, "error", [each or "?" for each in fact.errors] or ["?"])
                 note(file, "error_seq", [seq])
+            elif isinstance(fact, Capture) and not self._book.came_online(fact.allocation_id):
+                self._book.note_filled_in(fact.allocation_id)
 
     def snapshot(self, record: Record, snapshot: Snapshot) -> None:
         key, closing = snapshot.file, events.event_of(record)
@@ -86,7 +93,7 @@ class Reports(Follower):
             error_seqs=tuple(map(int, self._book.notes(key, "error_seq"))),
             frequency=frequencies[0] if len(frequencies) == 1 else None,
             report_date=date.fromisoformat(dates[0]) if len(dates) == 1 else None,
-            request=before and before.request,
+            request=before.request if before else None,
         )
         if snapshot.whole:
             file = replace(file, content=self._content(file))
@@ -122,6 +129,10 @@ class Reports(Follower):
                     queued_at=record.instant,
                 )
                 self._book.put_request(request)
+            case events.MessageQueued() if ours and event.off_hour and event.legs:
+                for position in self.folding.books.positions_of(event.allocation_id)[:1]:
+                    for entry in off_hours.entries_in(record, event, ours, position.trade):
+                        self._off_hours.add(entry)
             case events.SendEvent() if known := self._book.request(event.message_id):
                 self._step(known, event, record)
             case events.ReportTied() if file := self._book.file(event.file):

@@ -37,7 +37,7 @@ def read_off_hours(message: Message) -> Part:
 
 
 def from_its_facts(message: Message) -> None:
-    """A capture or an error is read once, for the fold. Most of them come in no file."""
+    """A capture, a notice or an error is read once, for the fold. Most of them come in no file."""
 
 
 def captured_lines(facts: Iterable[AnyFact]) -> list[Line]:

@@ -18,6 +18,7 @@ from workstation.business.reports.rows import (
     is_custodian,
 )
 from workstation.business.terms import same_party
+from workstation.phrases import BRASILIA
 
 _CLOCK_SLACK = timedelta(minutes=1)
 """How far B3's clock may be behind ours."""
@@ -103,7 +104,7 @@ def _may_be_unasked(file: ReportFile) -> bool:
 
 def _day_of_unasked(file: ReportFile) -> date | None:
     if file.type == OFF_HOURS:  # A late entry may well be about an earlier day's trade.
-        return file.report_date
+        return file.report_date or file.created.astimezone(BRASILIA).date()
     if not file.days or file.report_date in file.days:
         return file.report_date
     return file.days[0] if len(file.days) == 1 else None
