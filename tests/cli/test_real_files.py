@@ -1,5 +1,7 @@
 """Files that B3 published. They lie beside the checkout and are no part of the project."""
 
+import re
+
 import pytest
 
 from tests.cli.running import picked, rows
@@ -33,3 +35,18 @@ def test_a_published_file_imports_and_is_searchable(b3ws, name, messages, comple
 @pytest.mark.parametrize("name", ["B3.cal", "ExternalCodeLists_BVMF.xls"])
 def test_a_published_file_without_messages_is_unreadable(b3ws, name):
     assert picked(rows(b3ws("import", REAL / name, "--json"), 1), "messages") == [(0,)]
+
+
+def test_every_published_instrument_is_found_with_its_unknown_tags(b3ws):
+    files = sorted((REAL / "instruments").iterdir())
+    rows(b3ws("import", *files, "--json"))
+    text = "".join(file.read_text(encoding="utf-8") for file in files)
+    ids = re.findall(r"FinInstrmId>\s*<\S*OthrId>\s*<\S*?Id>(\d+)", text)
+    found = rows(b3ws("instruments", "--json"))
+    assert len(ids) == 17
+    assert sorted(picked(found, "id", "source")) == sorted((each, "excerpt") for each in ids)
+    assert len(rows(b3ws("instruments", "RECV3L", "--json"))) == 2
+    (bond,) = (each for each in found if each["kind"] == "NtlBdInf")
+    assert bond["ticker"] is None
+    fields = rows(b3ws("instruments", bond["isin"], "--fields", "--json"))
+    assert "GovntBdRepoGnlInd" in [each["tag"] for each in fields if each["label"] is None]

@@ -38,7 +38,7 @@ async def test_tab_goes_round_each_pane_through_controls_that_all_have_names(sea
     await seat.give_ups(100)
     await seat.start_allocating()
     for number, pane in enumerate(seat.window.panes, 1):
-        await seat.press(f"Ctrl+{number % 10}", "Tab")
+        await seat.press(pane.shortcut or f"Ctrl+{number % 10}", "Tab")
         for _ in range(30):
             control = seat.window.focusWidget()
             name = QAccessible.queryAccessibleInterface(control).text(QAccessible.Text.Name)
@@ -53,7 +53,7 @@ async def test_tab_goes_round_each_pane_through_controls_that_all_have_names(sea
 async def test_no_shortcuts_clash_or_need_keys_that_abnt2_lacks(seat):
     window = seat.window
     for number, pane in enumerate(window.panes, 1):
-        await seat.press(f"Ctrl+{number % 10}")
+        await seat.press(pane.shortcut or f"Ctrl+{number % 10}")
         keys = [k for a in [*window.actions(), *pane.menu_actions()] for k in a.shortcuts()]
         titled = [*pane.findChildren(QAbstractButton), *window.menuBar().actions()]
         titled += [each for each in pane.findChildren(QLabel) if each.buddy()]
@@ -88,7 +88,7 @@ async def test_a_small_screen_keeps_quantities_and_main_actions_in_view(seat):
     await seat.type("115\t2000\n")
     seat.window.resize(910, 480)
     for number, pane in enumerate(seat.window.panes, 1):
-        await seat.press(f"Ctrl+{number % 10}")
+        await seat.press(pane.shortcut or f"Ctrl+{number % 10}")
         assert (seat.window.width(), seat.window.height()) == (910, 480)
         buttons = [each for each in pane.findChildren(QToolButton) if each.property("role")]
         assert all(map(whole_in_view, buttons))

@@ -133,6 +133,7 @@ def _row(allocation: Allocation) -> Row:
         "reserved": allocation.reserved,
         "free": allocation.free,
         "price": trade.price,
+        "amount": allocation.amount,
         "trade_date": trade.trade_date,
         "security_id": trade.security_id,
         "lending_side": trade.loan and trade.loan.side_code,

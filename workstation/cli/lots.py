@@ -71,9 +71,8 @@ def lots(everything: bool) -> None:
 @click.option(
     "--round-lot",
     type=click.IntRange(1, 10**9),
-    default=1,
     metavar="N",
-    help="Split in multiples of so many. By default, in units.",
+    help="Split in multiples of so many. By default, the instrument's allocation lot, or units.",
 )
 @off_hour_options
 @entry_options
@@ -85,7 +84,7 @@ def allocate_lot(
     account: str | None,
     day: datetime | None,
     only: tuple[str, ...],
-    round_lot: int,
+    round_lot: int | None,
     off_hour_reason: int | None,
     delay_party: int | None,
     note: str | None,
@@ -279,6 +278,7 @@ def _lot_row(lot: Lot) -> Row:
         "blocked": lot.blocked,
         "unallocated": lot.unallocated,
         "average_price": lot.average_price,
+        "amount": lot.amount,
         "deadline": lot.deadline,
     }
 

@@ -158,7 +158,7 @@ def _fitted(command: click.Command) -> click.Command:
     return json_option(command)
 
 
-_OF_THE_PAST = sorted([*_LISTS, "bundle", "compare", "reports", "show", "trace"])
+_OF_THE_PAST = sorted([*_LISTS, "bundle", "close", "hashes", "compare", "reports", "show", "trace"])
 
 for module in (
     home,
@@ -176,6 +176,8 @@ for module in (
     instruments,
     links,
     reports,
+    hashes,
+    closing,
 ):
     for command in module.COMMANDS:
         b3ws.add_command(_fitted(command))

@@ -8,7 +8,8 @@ import click
 
 from workstation.cli.context import home, open_desk
 from workstation.cli.output import Row, emit, placed, problem_row, say, wants_json, warn
-from workstation.service import Direction, Entry, Query, Shown
+from workstation.cli.progress import progress_of
+from workstation.service import Direction, Entry, Imported, Query, Shown
 from workstation.service import validate as check_files
 
 _FILES = click.argument(
@@ -23,7 +24,10 @@ _FILES = click.argument(
 def import_(context: click.Context, files: tuple[Path, ...], evidence: bool) -> None:
     """Journal messages, report files, archives and FIX logs. A log is always evidence."""
     with open_desk() as desk:
-        found = [each for file in files for each in desk.inbox.import_file(file, evidence=evidence)]
+        found: list[Imported] = []
+        for file in files:
+            with progress_of(file.name) as progress:
+                found += desk.inbox.import_file(file, progress, evidence=evidence)
         rows = [
             {
                 "file": each.file,

@@ -49,6 +49,7 @@ class AllocationsPane(Pane):
             Column("columns.free", lambda a: a.free, decimals=0),
             Column("columns.price", lambda a: a.trade.price, decimals=2),
             Column("columns.state", lambda a: cells.position(a.status, look)),
+            Column("instruments.amount", lambda a: a.amount, decimals=2),
             Column("columns.allocation_id", lambda a: a.id),
         ]
         self.table = Table("allocations.title", columns, lambda a: (a.id, a.account), look)

@@ -92,5 +92,7 @@ class Importing(QWidget):
         figures = {
             n: sum(getattr(each, n) for each in found) for n in ("messages", "new", "invalid")
         }
-        self._bridge.told.emit(self._look.say("window.imported", **figures))
+        notes = (n for each in found for n in each.repairs if n.key.startswith("instruments."))
+        said = [self._look.say("window.imported", **figures), *map(self._look.spell, notes)]
+        self._bridge.told.emit(" ".join(dict.fromkeys(said)))
         self._bridge.pulse()

@@ -46,6 +46,7 @@ class LotEditor(Entry[Share]):
         self.planner = Planner(bridge)
         self._requests = Latest(bridge)
         self._version = 0
+        self._usual_lot = 1
         self._wants_to_send: Typed[Share] | None = None
         options = Form("lot_options", look)
         self.form.put("optionsSlot", options.root)
@@ -82,6 +83,7 @@ class LotEditor(Entry[Share]):
         if lot is not None and lot == self.lot:
             return
         self.heading.setText(describe(lot, self.look) if lot else self.look.say("lot_panes.choose"))
+        self._usual_lot = lot.round_lot if lot else 1
         if lot is None:
             self.work_on(None, None, None)
         else:
@@ -93,7 +95,7 @@ class LotEditor(Entry[Share]):
         return {"round_lot": self.round_lot.value()}
 
     def load_extras(self, draft: dict[str, Any]) -> None:
-        self.round_lot.setValue(draft.get("round_lot", 1))
+        self.round_lot.setValue(draft.get("round_lot", self._usual_lot))
 
     def check(self, *, then_confirm: bool = False) -> None:
         self._version += 1

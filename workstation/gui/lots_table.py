@@ -28,6 +28,7 @@ def lots_table(name: str, bridge: Bridge, directory: Directory, look: Look) -> T
         Column("columns.reserved", lambda lot: lot.reserved or None, decimals=0),
         Column("columns.free", lambda lot: lot.free, decimals=0),
         Column("columns.average_price", lambda lot: lot.average_price, decimals=2),
+        Column("instruments.amount", lambda lot: lot.amount, decimals=2),
         Column("columns.window", window),
     ]
     table = Table(name, columns, lambda lot: lot.key, look)

@@ -18,7 +18,7 @@ from workstation.business.terms import Window
 from workstation.business.trade import Custody, Trade
 from workstation.phrases import Phrase
 from workstation.problems import Problem, Refused
-from workstation.service.instructions import Instructions, Move, Why, leg_warnings
+from workstation.service.instructions import Instructions, Move, Why, leg_warnings, lot_warnings
 from workstation.service.office import Office
 from workstation.service.sends import Queued, SentLeg, queue, sent_leg
 from workstation.wire.fields import indented
@@ -55,6 +55,8 @@ class Allocation:
     lot: LotKey
     place: str
     """Its key in the order of `Allocations.find`."""
+    amount: Decimal | None = None
+    """Quantity times price, over the master's price factor. None without one."""
 
 
 @dataclass(frozen=True)
@@ -226,6 +228,7 @@ class Allocations:
             allocate_by=terms.deadline(Window.ALLOCATE, position.trade, position.trade.traded_at),
             lot=lot_key_of(position),
             place=place_of(position),
+            amount=books.master.amount(position.trade, position.quantity, position.trade.price),
         )
 
 
@@ -234,5 +237,7 @@ def _instructions(
 ) -> Instructions:
     problems = rules.leg_problems(legs, position.account)
     warnings = leg_warnings(legs, position.account, drafting.books)
+    round_lot = drafting.books.master.round_lot(position.trade.security_id)
+    warnings += lot_warnings((leg.quantity for leg in legs), round_lot)
     moves = [Move(position, leg) for leg in legs]
     return Instructions(moves, why, drafting, list(problems), warnings)

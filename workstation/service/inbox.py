@@ -9,6 +9,7 @@ import msgspec
 
 from workstation.business import events
 from workstation.business.arrivals import parse_record
+from workstation.business.instruments.finding import Finder
 from workstation.journal.database import explained
 from workstation.journal.records import Record
 from workstation.journal.search import NEWEST, Direction, Listing, Query, Standing
@@ -33,6 +34,7 @@ _CHECKED_AT_ONCE_BYTES = 2**18
 class Inbox:
     def __init__(self, office: Office) -> None:
         self._office = office
+        self._instruments = Finder(office.journal.db, office.books.master)
         self.saved = SavedSearches(office.journal)
 
     def import_file(
@@ -55,7 +57,15 @@ class Inbox:
         """What was not understood in a search, and how it was taken instead."""
         asked = self._dated(query).asked()
         unknown = (tag for tag in asked.tags if tag.lower() not in catalogue_tags())
-        return asked.hints + [phrase("search.unknown_keyword", keyword=t[:40]) for t in unknown]
+        hints = asked.hints + [phrase("search.unknown_keyword", keyword=t[:40]) for t in unknown]
+        with self._office.journal.reading():
+            # A whole instrument file is one entry here, and its messages are not searched.
+            text = query.text.strip().removeprefix("ticker:").removeprefix("ativo:")
+            if text.lower().startswith(("type:bvmf.100", "type:bvmf.101")):
+                is_elsewhere = bool(self._instruments.find("", None, 1))
+            else:
+                is_elsewhere = bool(text and self._instruments.find(text, None, 1))
+        return [*hints, phrase("instruments.elsewhere")] if is_elsewhere else hints
 
     def _dated(self, query: Query) -> Query:
         return query._replace(today=self._office.clock().astimezone(BRASILIA).date())

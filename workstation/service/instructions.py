@@ -1,7 +1,7 @@
 """From legs to checked 013s, for one trade, a lot or a correction alike."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -98,6 +98,19 @@ class Instructions:
                 yield problem
         lacks = (outgoing.lacking(p.trade, books.ticker(p.trade), terms) for p in totals)
         yield from map(Problem, next(filter(None, lacks), []))
+
+
+def lot_warnings(quantities: Iterable[Decimal | int], round_lot: int) -> Iterator[Problem]:
+    """Only warnings: the catalogue does not say that B3 refuses a leg outside the lot."""
+    for index, quantity in enumerate(map(Decimal, quantities)):
+        if round_lot > 1 and _is_plausible(quantity) and quantity % round_lot:
+            what = phrase("instruments.off_lot", quantity=quantity, round_lot=round_lot)
+            yield Problem(what, leg=index, field="quantity")
+
+
+def _is_plausible(quantity: Decimal) -> bool:
+    """Any other is refused elsewhere, and may be too large to divide."""
+    return not rules.quantity_fault(quantity) and quantity < 10**18
 
 
 def leg_warnings(legs: Sequence[AllocationLeg], source: str, books: Books) -> list[Problem]:

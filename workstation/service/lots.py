@@ -18,7 +18,7 @@ from workstation.business.terms import Window
 from workstation.business.trade import Trade
 from workstation.phrases import phrase
 from workstation.problems import Problem, Refused
-from workstation.service.instructions import leg_warnings
+from workstation.service.instructions import leg_warnings, lot_warnings
 from workstation.service.office import Office
 
 MOST_SHARES = 5000
@@ -44,6 +44,10 @@ class Lot:
     """Of what is free."""
     deadline: datetime | None
     """When allocating its first trade becomes off-hour."""
+    round_lot: int = 1
+    """What it is split in unless the clerk says otherwise."""
+    amount: Decimal | None = None
+    """Of what is free. None without a price factor from the master."""
 
 
 class Lots:
@@ -92,13 +96,24 @@ class Lots:
         return lot
 
     def plan(
-        self, key: LotKey, shares: Sequence[Share], round_lot: int = 1, only: Collection[str] = ()
+        self,
+        key: LotKey,
+        shares: Sequence[Share],
+        round_lot: int | None = None,
+        only: Collection[str] = (),
     ) -> LotPlan:
-        """Chooses trades for each account. `only` limits the lot to those allocation ids."""
+        """Chooses trades for each account. `only` limits the lot to those allocation ids.
+
+        With no `round_lot` it takes the master's allocation lot, where that divides what is free.
+        """
         return solve(self.request(key, shares, round_lot, only))
 
     def request(
-        self, key: LotKey, shares: Sequence[Share], round_lot: int = 1, only: Collection[str] = ()
+        self,
+        key: LotKey,
+        shares: Sequence[Share],
+        round_lot: int | None = None,
+        only: Collection[str] = (),
     ) -> LotRequest:
         """The first half of `plan`, for a caller that runs `solve` elsewhere."""
         books = self._office.books
@@ -108,6 +123,8 @@ class Lots:
                 raise Refused(phrase("lots.not_in_lot", ids=strangers[:_LOTS_LISTED]))
             held = [position for position in held if not only or position.allocation_id in only]
             free = [position for position in held if position.free]
+            if round_lot is None:
+                round_lot = self._usual_lot(key, _total(position.free for position in free))
             ticker = self._check(free, shares, round_lot)
             wanted = share_rules.quantities(shares, sum(int(p.free) for p in free), round_lot)
             if not any(wanted):
@@ -117,6 +134,8 @@ class Lots:
                 *_warnings(held, shares, wanted, round_lot),
                 *leg_warnings(legs, key.account, books),
             ]
+            if (listed := books.master.round_lot(key.security_id)) != round_lot:
+                warnings += lot_warnings(wanted, listed)
         trades = [
             LotTrade(p.allocation_id, p.trade.trade_id, int(p.free), p.trade.price or Decimal(0))
             for p in free
@@ -171,6 +190,11 @@ class Lots:
             raise Refused(*problems)
         return ticker or ""
 
+    def _usual_lot(self, key: LotKey, free: Decimal) -> int:
+        """An odd quantity could never be split whole in round lots."""
+        listed = self._office.books.master.round_lot(key.security_id)
+        return 1 if free % listed else listed
+
     def _lot(self, key: LotKey, slices: list[Slice]) -> Lot:
         books = self._office.books
         movable = [each for each in slices if each.state.is_movable]
@@ -190,6 +214,8 @@ class Lots:
             unallocated=_total(s.quantity - s.reserved for s in slices if s.unallocated),
             average_price=rounded(average(priced)) if priced else None,
             deadline=books.terms().deadline(Window.ALLOCATE, first, first.traded_at),
+            round_lot=self._usual_lot(key, _total(s.quantity - s.reserved for s in free)),
+            amount=books.master.amount(first, Decimal(1), _total(q * p for q, p in priced) or None),
         )
 
 
