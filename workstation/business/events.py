@@ -1,15 +1,17 @@
 """The kinds of record. A released shape never changes: a new field needs a default."""
 
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 
 import msgspec
 from msgspec import Struct
 
+from workstation.business.closing.summary import Summary, Words
 from workstation.business.lots.shares import Share
+from workstation.business.reconciliation.findings import Entry
 from workstation.business.terms import Terms
-from workstation.business.trade import Custody, Value
+from workstation.business.trade import Custody, Trade, Value
 from workstation.journal.records import Record
 from workstation.phrases import Language, Phrase, phrase
 from workstation.problems import Problem, Trouble
@@ -273,6 +275,49 @@ class ReportTied(Event, frozen=True, kw_only=True):
     note: str
 
 
+class HashRecipeAccepted(Event, frozen=True, kw_only=True):
+    day: date
+    reproduced: int
+    """How many of B3's hashes of that trade date it gave."""
+    possible: dict[str, tuple[str, ...]]
+    """For each setting, the values that the evidence leaves."""
+
+
+class JournalVerified(Event, frozen=True, kw_only=True):
+    records: int
+    head: str
+    fault: Words | None = None
+
+
+class DayClosed(Event, frozen=True, kw_only=True):
+    summary: Summary
+    note: str = ""
+
+
+class BreakHandled(Event, frozen=True, kw_only=True):
+    day: date
+    key: str
+    values: str
+    """A digest of what the clerk saw on both sides."""
+    allocation_id: str
+    note: str
+
+
+class BreakExplained(BreakHandled, frozen=True, kw_only=True):
+    kind: str
+    ours: str | None
+    theirs: str | None
+
+
+class ReportAdopted(BreakHandled, frozen=True, kw_only=True):
+    """B3's lines take the place of ours, each as of its report's time."""
+
+    trade: Trade
+    story: str | None
+    ours: tuple[Entry, ...]
+    theirs: tuple[Entry, ...]
+
+
 KINDS: dict[str, type[Event]] = {
     "home_created": HomeCreated,
     "terms_changed": TermsChanged,
@@ -293,12 +338,17 @@ KINDS: dict[str, type[Event]] = {
     "ticker_typed": TickerTyped,
     "account_typed": AccountTyped,
     "position_adopted": PositionAdopted,
+    "break_explained": BreakExplained,
+    "report_adopted": ReportAdopted,
     "flags_acknowledged": FlagsAcknowledged,
     "accounts_imported": AccountsImported,
     "template_saved": TemplateSaved,
     "schemas_installed": SchemasInstalled,
     "schemas_removed": SchemasRemoved,
     "codes_imported": CodesImported,
+    "hash_recipe_accepted": HashRecipeAccepted,
+    "journal_verified": JournalVerified,
+    "day_closed": DayClosed,
     "report_tied": ReportTied,
 }
 KIND_OF = {shape: kind for kind, shape in KINDS.items()}

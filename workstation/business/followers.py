@@ -1,14 +1,18 @@
 """The trades of the desk that follow the fold. A new one is a package and a line here."""
 
+from workstation.business.closing.following import ClosingFollower
 from workstation.business.follower import Follower
 from workstation.business.hashes.following import HashFollower
 from workstation.business.instruments.follower import InstrumentFollower
+from workstation.business.reconciliation.follower import Breaks
 from workstation.business.reports.follower import Reports
 
 FOLLOWERS: tuple[type[Follower], ...] = (
     Reports,
+    Breaks,
     HashFollower,
     InstrumentFollower,
+    ClosingFollower,
 )
 
 SNAPSHOTS = frozenset(family for each in FOLLOWERS for family in each.SNAPSHOTS)

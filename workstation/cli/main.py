@@ -10,8 +10,10 @@ import click
 from workstation.cli import (
     allocations,
     approvals,
+    closing,
     comparing,
     evidence,
+    hashes,
     home,
     instruments,
     links,

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from datetime import date
 from functools import partial
 from importlib.metadata import version
 from types import SimpleNamespace
@@ -26,10 +27,12 @@ from workstation.gui.alarms_pane import AlarmsPane
 from workstation.gui.allocations_pane import AllocationsPane
 from workstation.gui.bridge import Bridge, Pulse
 from workstation.gui.bundling import ask_to_bundle
+from workstation.gui.closing_pane import ClosingPane
 from workstation.gui.day_pane import DayPane
 from workstation.gui.directory import Directory
 from workstation.gui.exporting import ask_to_export
 from workstation.gui.forms import Form
+from workstation.gui.hashes_pane import HashesPane
 from workstation.gui.importing import Importing
 from workstation.gui.inbox_pane import InboxPane
 from workstation.gui.instruments_pane import InstrumentsPane
@@ -89,6 +92,7 @@ class Window(QMainWindow):
         self.story = StoryPane(bridge, look)
         self.instruments = InstrumentsPane(bridge, look)
         self.reports = ReportsPane(bridge, look)
+        self.hashes, self.closing = HashesPane(bridge, look), ClosingPane(bridge, look)
         self.panes: list[Pane] = [
             self.pending,
             self.allocations,
@@ -102,6 +106,8 @@ class Window(QMainWindow):
             self.story,
             self.reports,
             self.instruments,
+            self.hashes,
+            self.closing,
         ]
         self._stack, self.queues = (
             form.get(QStackedWidget, "panes"),
@@ -123,6 +129,8 @@ class Window(QMainWindow):
         self.allocations.wants_lot.connect(self._show_lot)
         self.day.wants_lot.connect(self._show_lot)
         self.lots.editor.sent.connect(self._show_lot_send)
+        self.hashes.wants_report.connect(self._show_report)
+        self.closing.wants_mending.connect(self._mend)
         self.alarms.wants_alarm.connect(self._follow)
         form.get(QPushButton, "bannerButton").clicked.connect(lambda: self.go_to(self.alarms))
 
@@ -312,6 +320,25 @@ class Window(QMainWindow):
                 self._failures.pop(alarm.what, None)
                 say, text = self._look.say, self._look.spell(alarm.what)
                 Question(self, self._look, say("window.trouble"), say("window.ok"), text).inform()
+
+    def _mend(self, place: str, day: date, subject: str) -> None:
+        """`place` is the name of a pane, from a line of the day's checklist."""
+        self.go_to(getattr(self, place))
+        match place:
+            case "hashes":
+                self.hashes.reveal(day, subject)
+            case "pending" if subject:
+                self.pending.reveal([subject])
+            case "sends" if subject:
+                self.sends.reveal([subject])
+            case "allocations" if subject:
+                self.allocations.reveal(subject)
+            case "lots" if subject:
+                self.lots.reveal(LotKey(day, *subject.split("\t", 2)))
+
+    def _show_report(self, file: str, account: str) -> None:
+        self.go_to(self.reports)
+        self.reports.reveal(file, account)
 
     def _show_lot(self, key: LotKey) -> None:
         self.go_to(self.lots)

@@ -50,6 +50,7 @@ class Workplace:
 
     async def stop(self) -> None:
         tasks = [*self._tasks, *filter(None, [self.window.importing.task])]
+        tasks += [*self.window.hashes.tasks, *self.window.closing.tasks]
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)

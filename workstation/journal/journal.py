@@ -1,6 +1,6 @@
 """Appending and reading records."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -20,6 +20,8 @@ class Journal:
         self.db = connect(path)
         self.contents = Contents(self.db)
         self._sealed: Phrase | None = None
+        self.on_page: Callable[[int], None] | None = None
+        """Told how many records `records` has just gone through."""
         try:
             with explained(path):
                 bring_up_to_date(self.db, path)
@@ -91,6 +93,8 @@ class Journal:
         while rows := self.db.execute(query, (after, _PAGE)).fetchall():
             yield from map(Record._make, rows)
             after = rows[-1][0]
+            if self.on_page:
+                self.on_page(len(rows))
 
     def first_fault(self) -> Phrase | None:
         """The first place where the file, the chain or the bytes are not as they were written."""

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import msgspec
 from msgspec import Meta
 
+from workstation.business.hashes.recipe import HashSettings
 from workstation.business.terms import PARTY_PATTERN, REPORTED_LIMITS, Setting, Terms
 from workstation.data import RESOURCES
 from workstation.phrases import Language, phrase
@@ -49,6 +50,7 @@ class Config(Terms, frozen=True):
     folders: Folders = Folders()
     links: tuple[LinkSettings, ...] = ()
     alarms: AlarmLimits = AlarmLimits()
+    hashes: HashSettings = HashSettings()
 
     @property
     def all_links(self) -> tuple[LinkSettings, ...]:

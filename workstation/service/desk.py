@@ -21,6 +21,7 @@ from workstation.service.alarms import Alarms
 from workstation.service.allocations import Allocations
 from workstation.service.approvals import Approvals
 from workstation.service.bundle import Bundles
+from workstation.service.closing import Closing
 from workstation.service.config import changed_config, parse_config, write_config
 from workstation.service.connections import Connections
 from workstation.service.day import Day
@@ -96,6 +97,7 @@ class Desk:
         self.day = Day(office)
         self.sends = Sends(office)
         self.hashes = Hashes(office)
+        self.closing = Closing(office, self.verify)
         self.reports = Reports(office)
         self.repairs = Repairs(office)
         self.reconciliation = Reconciliation(office)

@@ -1,5 +1,6 @@
 """Our requests for hashes, and the files that answer them. Only the fold writes these tables."""
 
+import json
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ TABLES = (
     """CREATE TABLE hash_files (file TEXT PRIMARY KEY, created TEXT NOT NULL, seq INTEGER NOT NULL,
         whole INTEGER NOT NULL, accounts INTEGER NOT NULL, errors TEXT, message_id TEXT)
         WITHOUT ROWID""",
+    "CREATE TABLE hash_proofs (seq INTEGER PRIMARY KEY, possible TEXT NOT NULL)",
 )
 
 
@@ -102,6 +104,11 @@ class HashBook:
         for *group, digest in self._db.execute(query, (file, str(day))):
             found.setdefault(Group(*group), []).append(digest)
         return found
+
+    def proof(self) -> dict[str, tuple[str, ...]] | None:
+        """What the last search that a clerk accepted left possible."""
+        row = self._db.execute("SELECT possible FROM hash_proofs ORDER BY seq DESC").fetchone()
+        return row and {name: tuple(values) for name, values in json.loads(row[0]).items()}
 
     def _asked(self, condition: str, *values: object) -> list[Asked]:
         rows = self._db.execute(f"SELECT * FROM hash_requests WHERE {condition}", values)

@@ -49,6 +49,9 @@ class HashFollower(Follower):
     SNAPSHOTS = (book.FILE,)
 
     def decided(self, record: Record, event: events.Event, ours: Message | None) -> None:
+        if isinstance(event, events.HashRecipeAccepted):
+            proof = record.seq, events.to_json(event.possible)
+            self.folding.db.execute("INSERT INTO hash_proofs VALUES (?, ?)", proof)
         if not (isinstance(event, events.MessageQueued) and ours and ours.family == "bvmf.186"):
             return
         if not event.resends:
