@@ -19,6 +19,7 @@ from lxml import etree
 
 from workstation.journal.journal import Journal
 from workstation.service import Desk, create_home
+from workstation.service.instruments import Change
 from workstation.simulator import master
 
 FIRST_DAY = datetime(2026, 12, 21, 3, 20, tzinfo=UTC)
@@ -119,6 +120,7 @@ def search(home):
         found = desk.instruments
         opening = milliseconds(found.summary)
         times = {text: milliseconds(found.find, text, None, 200) for text in TYPED}
+        times["only new"] = milliseconds(found.find, "", Change.NEW, 200)
         fields = milliseconds(found.fields, found.find("a", None, 1)[0].instrument)
         changes = {str(change): count for change, count in found.summary().changes.items()}
     return f"{changes}; ms: opening {opening}, fields {fields}, typed {times}"

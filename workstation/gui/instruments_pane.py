@@ -28,16 +28,16 @@ class InstrumentsPane(Pane):
         self._box = self.filter
         columns: list[Column[Listed]] = [
             Column("columns.ticker", lambda row: row.instrument.ticker),
+            Column("columns.state", self._state),
             Column("columns.name", lambda row: row.instrument.name, widest=26),
             Column("instruments.kind", lambda row: row.kind, widest=24),
-            Column("columns.state", self._state),
             Column("instruments.isin", lambda row: row.instrument.isin),
             Column("instruments.id", lambda row: row.instrument.id),
             Column("instruments.round_lot", lambda row: row.instrument.round_lot, decimals=0),
             Column("instruments.price_factor", lambda row: row.instrument.price_factor, decimals=0),
         ]
         of_fields: list[Column[InstrumentField]] = [
-            Column("instruments.field", self._label, widest=26),
+            Column("instruments.field", self._label, widest=32),
             Column("instruments.value", self._value, widest=28),
             Column("instruments.was", self._was, widest=20),
             Column("instruments.tag", lambda field: Cell(field.tag, Tone.QUIET)),
@@ -62,7 +62,7 @@ class InstrumentsPane(Pane):
         self._box.textChanged.connect(self._search)
         self._which.currentIndexChanged.connect(self._search)
         self.table.chosen.connect(self._chosen)
-        self.table.opened.connect(self.fields.setFocus)
+        self.table.opened.connect(self._enter_fields)
         self.table.verticalScrollBar().valueChanged.connect(self._scrolled)
         self.fields.chosen.connect(self._allow)
         self.fields.opened.connect(self._follow_reference)
@@ -96,7 +96,8 @@ class InstrumentsPane(Pane):
         for place, change in enumerate(_CHOICES):
             count = summary.changes[change] if change else summary.count
             self._which.setItemText(place, self._choice(change, count))
-        counted = say("window.count" if is_all else "instruments.first", count=len(rows))
+        key = "window.count_of" if is_all else "instruments.first"
+        counted = say(key, count=len(rows), total=summary.count)
         self.form.get(QLabel, "count").setText(counted)
         self._show_files(summary)
         self.table.show_rows(rows, say("window.no_match" if summary.count else "instruments.empty"))
@@ -133,8 +134,13 @@ class InstrumentsPane(Pane):
 
     def _show_fields(self, row: Listed | None, fields: list[InstrumentField]) -> None:
         if row == self.table.only_selected():
+            fields.sort(key=lambda field: not field.is_changed)
             self.fields.show_rows(fields, self.look.say("instruments.choose"))
             self._allow()
+
+    def _enter_fields(self) -> None:
+        self.fields.setFocus()
+        self.fields.select(lambda field: field.target is not None, only_first=True)
 
     def _allow(self) -> None:
         field, say = self.fields.only_selected(), self.look.say
@@ -174,7 +180,7 @@ class InstrumentsPane(Pane):
     def _label(self, field: InstrumentField) -> Cell:
         if field.label is None:
             return Cell(self.look.say("instruments.unknown_tag", tag=field.tag), Tone.WARNING)
-        return Cell(field.label)
+        return Cell(f"≠ {field.label}", Tone.WARNING) if field.is_changed else Cell(field.label)
 
     def _value(self, field: InstrumentField) -> Cell:
         say, tone = self.look.say, Tone.WARNING if field.is_changed else Tone.PLAIN

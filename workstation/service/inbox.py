@@ -63,6 +63,8 @@ class Inbox:
             text = query.text.strip().removeprefix("ticker:").removeprefix("ativo:")
             if text.lower().startswith(("type:bvmf.100", "type:bvmf.101")):
                 is_elsewhere = bool(self._instruments.find("", None, 1))
+            elif text.isdigit():  # More likely an account or a trade than the start of an id.
+                is_elsewhere = self._office.books.master.by_id(text) is not None
             else:
                 is_elsewhere = bool(text and self._instruments.find(text, None, 1))
         return [*hints, phrase("instruments.elsewhere")] if is_elsewhere else hints

@@ -37,10 +37,11 @@ class MasterIntake:
         self.problem: Problem | None = None
         self.notes: list[Phrase] = []
 
-    def take(self, report: Callable[[], None]) -> None:
+    def take(self, report: Callable[[int, int | None], None]) -> None:
+        """`report` is told how many messages are done, and how many were announced."""
         for block in self._file.blocks():
             self._keep(block)
-            report()
+            report(self.messages, self._file.frame.description.announced)
         self.problem = self._why_not_whole()
         office, arrival, described = self._office, self._arrival, self._file.frame.description
         closing = events.FileReceived(

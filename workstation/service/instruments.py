@@ -87,10 +87,10 @@ class Instruments:
         with self._office.journal.reading():
             view = self._finder.view()
             times = [file.created for file in self._master.files(INSTRUMENT, 2)]
-            indicators = [file.created for file in self._master.files(INDICATOR, 1)]
+            indicators = next((file.created for file in self._master.files(INDICATOR, 1)), None)
         created, previous, *_ = *times, None, None
         changes = {change: view.changed[change].count(1) for change in Change}
-        return Summary(view.versions.count(1), created, previous, *indicators or [None], changes)
+        return Summary(view.versions.count(1), created, previous, indicators, changes)
 
     def fields(self, instrument: Instrument) -> list[InstrumentField]:
         """Read from its latest message, so dates and counts of days are that message's."""

@@ -27,7 +27,7 @@ from workstation.wire.sniff import HEAD_BYTES
 from workstation.wire.validation import is_valid
 
 Progress = Callable[[int, int], None]
-"""Called with the bytes of the file read so far, and its size."""
+"""Called with how much is done and how much there is: bytes, or an instrument file's messages."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +79,13 @@ def take_in(
         if progress:
             progress(file.tell(), size)
 
+    def report_messages(done: int, announced: int | None) -> None:
+        # B3's zip in a zip is read to its end before the first message is.
+        if progress and announced and done <= announced:
+            progress(done, announced)
+        else:
+            report()
+
     def document(member: archives.Member) -> _Document:
         return _Document(office, member, source, link, report)
 
@@ -88,7 +95,7 @@ def take_in(
             return document(member).take()
         arrival = events.Arrival(source=source, name=_last_part(member.name), link=link)
         taken = MasterIntake(office, member, master, arrival)
-        taken.take(report)
+        taken.take(report_messages)
         counts = taken.messages, taken.new, taken.invalid
         return Imported(member.name, *counts, taken.problem, (*member.repairs, *taken.notes))
 

@@ -188,7 +188,7 @@ def _lines(rows: Sequence[TableRow], values: Mapping[str, Any], depth: int) -> I
         if given is None and (row.min == "0" or row.choice):
             continue
         if not row.children:
-            text = (row.default or _BY_TYPE.get(row.type, 1)) if given is None else given
+            text = (row.default or _BY_TYPE.get(row.type, "1")) if given is None else given
             currency = ' Ccy="BRL"' if row.type.endswith("Amount") else ""
             yield f"{indent}<{row.tag}{currency}>{escape(str(text))}</{row.tag}>"
             continue
