@@ -103,6 +103,14 @@ class ReportsPane(Pane):
             first, last = sorted(map(_day_in, self._period))
             self._reads.ask(lambda desk: desk.reports.off_hours(first, last), self._took_summary)
 
+    def reveal(self, file: str, text: str) -> None:
+        """That file's lines, filtered by the text."""
+        assert self.filter
+        self.filter.setText(text)
+        self._turn(_FILES - self._tabs.currentIndex())
+        self.refresh()
+        self.bridge.ask(lambda _: None, lambda _: self.files.select(lambda each: each.file == file))
+
     def select_first_match(self) -> None:
         self._go_below()
 
