@@ -4,10 +4,13 @@ The JSON keys are those that each command prints on the constructed morning.
 """
 
 import tempfile
+from datetime import datetime
+from hashlib import sha256
 from pathlib import Path
 
 import click
 
+from tests.business.hash_files import hash_file, hashes
 from tests.cli.running import invoke, rows
 from tests.service.official import code_workbook
 from tests.service.support import (
@@ -20,7 +23,9 @@ from tests.service.support import (
     sample,
 )
 from workstation.cli.main import b3ws
+from workstation.cli.reconciling import BREAK_KEYS
 from workstation.cli.reports import BATCH_KEYS, GROUP_KEYS
+from workstation.phrases import BRASILIA
 
 PAGE = ROOT / "docs" / "commands.md"
 OPENING = """# Commands
@@ -60,6 +65,7 @@ def _keys(folder):
     run("show", 3)
     run("compare", 3, run("search", "VALE3", "--save", "Vale")["seq"])
     run("searches")
+    _closing(run, file)
     run("adopt", TRADE, "--note", "checked")
     run("withdraw", run("reject", GIVE_UP)["message_id"])
     run("approve", GIVE_UP)
@@ -94,12 +100,25 @@ def _keys(folder):
 
 def _reports(run, keys):
     run("import", ROOT / "tests" / "samples" / "BVBG.012.02.xml")
+    keys["reconcile"] = list(BREAK_KEYS)  # It takes B3's files to have a break.
     run("reports files")
     run("reports lines", "BVBG.012")
     keys["reports ask"], keys["reports tie"] = keys["allocate"], keys["reports files"]
     # What can be asked for, and what is late, depend on the day on which this runs.
     keys["reports requests"] = list(BATCH_KEYS)
     keys["reports off-hour"] = list(GROUP_KEYS)
+
+
+def _closing(run, file):
+    record = f"[{TRADE}|1|200000008402|BVMF|8||||1000]"
+    digests = hashes({"9000": sha256(record.encode()).hexdigest()})
+    run("import", file("081.xml", hash_file(digests)))
+    run("hashes records", "9000")
+    run("hashes compare", status=1)
+    run("hashes find")
+    run("hashes ask", "--date", datetime.now(BRASILIA).date())
+    run("hashes requests")
+    run("close", status=1)
 
 
 def _commands(parent):

@@ -13,6 +13,7 @@ from typing import Literal, TypeVar
 from msgspec import Struct
 
 from workstation.business.events import Action, OffHour
+from workstation.business.reconciliation.findings import Entry
 from workstation.business.trade import Custody, Trade, Value
 from workstation.journal.outbox import Attempt
 
@@ -148,6 +149,19 @@ class TypedAccount(Fact, frozen=True, kw_only=True):
 class Adoption(Fact, frozen=True, kw_only=True):
     account: str
     change: Decimal
+    as_of: datetime | None = None
+    """For a report's word, its time. It lifts no doubt that B3 raised after that."""
+    custody: Custody | None = None
+    status: str | None = None
+
+
+class Adopted(Fact, frozen=True, kw_only=True):
+    """A report's line that a clerk took for ours. It holds from just before the report's time."""
+
+    line: Entry
+    trade: Trade
+    relative: str | None
+    """An id in its story, unless we knew nothing of the trade."""
 
 
 class Heard(Value, frozen=True, kw_only=True):
@@ -170,6 +184,7 @@ AnyFact = (
     | Leg
     | TypedAccount
     | Adoption
+    | Adopted
 )
 F = TypeVar("F", bound=Fact)
 
@@ -182,6 +197,8 @@ class Story:
     attempts: dict[str, Attempt] = field(default_factory=dict)
     copies: dict[str, list[Attempt]] = field(default_factory=dict)
     """For a message whose bytes a clerk sent again, those further deliveries."""
+    sightings: tuple[Entry, ...] = ()
+    """What BVBG.013 showed of its unconfirmed positions."""
 
     def resent_at(self, message_id: str) -> int | None:
         """The record after which B3 may have had the message twice."""

@@ -120,6 +120,8 @@ class Position(Value, frozen=True, kw_only=True):
     account_typed: bool = False
     take_up: TakeUp | None = None
     give_up: GivenUp | None = None
+    status: str | None = None
+    """One other than "processed" that a clerk adopted from BVBG.013."""
     lot_code: str | None = None
 
     @property

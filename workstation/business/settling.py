@@ -1,11 +1,13 @@
 """Files new facts under their story, derives that story again, and holds what was overtaken."""
 
+import dataclasses
 from collections.abc import Sequence
 
 from msgspec.structs import replace
 
 from workstation.business.books import Books
 from workstation.business.facts import (
+    Adopted,
     AnyFact,
     Cancellation,
     Capture,
@@ -14,9 +16,11 @@ from workstation.business.facts import (
     Rejection,
     Reply,
     Status,
+    Story,
     key_of,
 )
-from workstation.business.rows import Flag, FlagKind, Outcome
+from workstation.business.reconciliation import sightings
+from workstation.business.rows import Flag, FlagKind, Outcome, PositionState
 from workstation.business.standing import Standing, derive, of_a_capture
 from workstation.business.stories import Stories
 from workstation.business.watch import Watch
@@ -28,6 +32,7 @@ _TRADE = "trade "
 
 class Settler:
     def __init__(self, db: Database, books: Books) -> None:
+        self._db = db
         self._books = books
         self._stories = Stories(db)
         self._outbox = Outbox(db)
@@ -44,13 +49,15 @@ class Settler:
                     continue
                 references = (attempt.message_id,)
                 fact = replace(fact, allocation_id=attempt.allocation_id, references=references)
-            if isinstance(fact, Capture | Notice | Direction) and fact.trade.ticker:
+            if isinstance(fact, Capture | Notice | Direction | Adopted) and fact.trade.ticker:
                 self._books.learn_ticker(fact.trade.security_id, fact.trade.ticker, fact.time)
             for relative in self._relatives(fact):
-                if dropped := self._stories.join(relative, fact.allocation_id):
-                    self._books.forget(dropped)
+                self._join(relative, fact.allocation_id)
             if isinstance(fact, Status | Cancellation) and _needs_its_trade(fact):
                 self._watch_trade(fact)
+            # An adopted trade that we never heard of must be found by its capture, should it come.
+            if isinstance(fact, Adopted) and fact.relative is None:
+                self._join(fact.allocation_id, _TRADE + key_of(fact.trade))
             touched += self._stories.add(fact, number)
         for name in dict.fromkeys(map(self._stories.name, touched)):
             self.settle(name, time)
@@ -60,7 +67,7 @@ class Settler:
         if plain := of_a_capture(story):
             self._books.write(name, plain, is_new=True)
             return
-        standing = derive(story, self._books.terms())
+        standing = self._derive(story)
         unheard = {r.leg.message_id for r in standing.results if r.outcome is Outcome.WAITING}
         heard = {r.leg.message_id for r in standing.results if r.seq is not None} - unheard
         overtaken, newly_held = _overtaken(standing), False
@@ -75,8 +82,17 @@ class Settler:
         for message_id, copies in story.copies.items():
             self._settle_copies(story.attempts[message_id], copies, standing, time)
         if newly_held:  # A held answer no longer answers its question.
-            standing = derive(self._stories.load(name), self._books.terms())
+            standing = self._derive(self._stories.load(name))
         self._books.write(name, standing)
+
+    def _derive(self, story: Story) -> Standing:
+        """Rule 12: a BVBG.013 that agrees with an unconfirmed position confirms it."""
+        terms = self._books.terms()
+        standing = derive(story, terms)
+        doubted = [each for each in standing.positions if each.state is PositionState.UNCONFIRMED]
+        if doubted and (seen := sightings.of(self._db, doubted, terms)):
+            return derive(dataclasses.replace(story, sightings=tuple(seen)), terms)
+        return standing
 
     def _settle_copies(
         self, first: Attempt, copies: list[Attempt], standing: Standing, time: str
@@ -111,7 +127,7 @@ class Settler:
 
     def still_fits(self, message_id: str) -> bool:
         story = self._stories.load(self._story_of(message_id))
-        return original_id(message_id) not in _overtaken(derive(story, self._books.terms()))
+        return original_id(message_id) not in _overtaken(self._derive(story))
 
     def _story_of(self, message_id: str) -> str:
         return self._stories.name(self._books.legs_of_message(message_id)[0].leg.allocation_id)
@@ -125,6 +141,8 @@ class Settler:
         if isinstance(fact, Capture | Notice):
             watcher = self._stories.alias(_TRADE + key_of(fact.trade))
             return [watcher] if watcher else []
+        if isinstance(fact, Adopted):
+            return [fact.relative] if fact.relative else []
         if not isinstance(fact, Status):
             return []
         ours = self._books.leg(fact.leg_id) if fact.leg_id else None
@@ -144,8 +162,11 @@ class Settler:
             if key_of(position.trade) == status.trade_key
         ]
         for name in names:
-            if dropped := self._stories.join(status.allocation_id, name):
-                self._books.forget(dropped)
+            self._join(status.allocation_id, name)
+
+    def _join(self, name: str, other: str) -> None:
+        if dropped := self._stories.join(name, other):
+            self._books.forget(dropped)
 
 
 def _needs_its_trade(said: Status | Cancellation) -> bool:

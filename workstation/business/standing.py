@@ -1,7 +1,9 @@
 """From a story's facts to how it stands now. A pure function."""
 
-from collections.abc import Iterator
+import dataclasses
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 from msgspec.structs import replace
 
@@ -10,6 +12,7 @@ from workstation.business.allocation.ledger import Ledger, build, captured
 from workstation.business.custody import directions
 from workstation.business.events import Action
 from workstation.business.facts import (
+    Adopted,
     Adoption,
     Cancellation,
     Capture,
@@ -26,6 +29,7 @@ from workstation.business.facts import (
 from workstation.business.give_up import questions as give_up_questions
 from workstation.business.give_up.history import GiveUp, give_ups
 from workstation.business.matching import Matching, match
+from workstation.business.reconciliation import adopting
 from workstation.business.rows import (
     ANSWERED_BY,
     Flag,
@@ -56,6 +60,21 @@ UNSETTLED = 2**62
 
 
 def derive(story: Story, terms: Terms) -> Standing:
+    adopted = story.of(Adopted)
+    if not (adopted or story.sightings):
+        return _derive(story, terms)
+
+    def plainly(told: Story) -> adopting.Derived:
+        standing = _derive(told, terms)
+        return standing.positions, standing.results
+
+    # A trade adopted as unknown may have come from a capture that reached us afterwards.
+    overlapped = story.of(Capture) if any(each.relative is None for each in adopted) else []
+    standing = _derive(adopting.completed(story, plainly), terms, overlapped)
+    return dataclasses.replace(standing, latest=_latest(story, standing.results))
+
+
+def _derive(story: Story, terms: Terms, doubted: Sequence[Capture] = ()) -> Standing:
     matching = match(story, terms)
     histories, strays = give_ups(story, matching)
     strays = [status for status in strays if not directions.explains(status, story)]
@@ -71,6 +90,8 @@ def derive(story: Story, terms: Terms) -> Standing:
     questions = [_repriced(question, story) for question in cancelled.still_open(questions)]
     results = [_with_cancellation(result, cancelled, story) for result in results]
     _doubt_foreign_moves(ledger, strays, matching)
+    for capture in doubted:
+        ledger.doubt(capture.allocation_id, capture.seq)
     _mark_doubts(ledger, story)
 
     questions = [_with_answer(question, results, story) for question in questions]
@@ -166,7 +187,11 @@ def _doubt_foreign_moves(ledger: Ledger, strays: list[Status], matching: Matchin
 
 
 def _mark_doubts(ledger: Ledger, story: Story) -> None:
-    adopted = {ledger.key(a.allocation_id, a.account): a.seq for a in story.of(Adoption)}
+    adoptions = [(ledger.key(a.allocation_id, a.account), a) for a in story.of(Adoption)]
+    adopted = {key: each.seq for key, each in adoptions if each.as_of is None}
+    reported = sorted((pair for pair in adoptions if pair[1].as_of), key=lambda pair: pair[1].time)
+    seen = {key: each.as_of for key, each in reported}
+    statuses = {key: each for key, each in reported if each.status}
     overdrawn = {p.origin_id for p in ledger.positions.values() if p.quantity < 0}
     last_news = max(
         (fact.seq for fact in story.facts if not isinstance(fact, Adoption | Leg)), default=0
@@ -178,8 +203,17 @@ def _mark_doubts(ledger: Ledger, story: Story) -> None:
         doubted = ledger.doubts.get(position.allocation_id, 0)
         if position.origin_id in overdrawn:  # B3 moved more than we thought was there.
             doubted = last_news
-        state = position.state
-        if ledger.conflicts.get(key, 0) > vouched:
+        conflict, state = ledger.conflicts.get(key, 0), position.state
+        if time := seen.get(key):
+            is_overdrawn = position.origin_id in overdrawn
+            if _all_before(story, None if is_overdrawn else ledger.doubters.get(key[0], ()), time):
+                doubted = 0
+            if _all_before(story, [conflict], time):
+                conflict = 0
+        if (word := statuses.get(key)) and word.status != Code.PROCESSED and word.seq > vouched:
+            ledger.change(position, status=word.status)
+            doubted = word.seq
+        if conflict > vouched:
             state = PositionState.CONFLICT
         elif position.quantity <= 0 and state.is_ours:
             state = PositionState.MOVED
@@ -187,6 +221,17 @@ def _mark_doubts(ledger: Ledger, story: Story) -> None:
             state = PositionState.UNCONFIRMED
         if state is not position.state:
             ledger.change(position, state=state)
+
+
+def _all_before(story: Story, seqs: Collection[int] | None, time: datetime) -> bool:
+    """Whether a report of that time speaks for what those records said; for None, all records."""
+    for fact in story.facts:
+        if (seqs is None or fact.seq in seqs) and not isinstance(fact, Adoption):
+            at = counts_from(fact)
+            # A report that holds a trade is later than its capture, even within the second.
+            if at and (at.replace(microsecond=0) > time if type(fact) is Capture else at >= time):
+                return False
+    return True
 
 
 def _with_answer(question: Question, results: list[LegResult], story: Story) -> Question:

@@ -21,6 +21,7 @@ from workstation.cli import (
     messages,
     official,
     opening,
+    reconciling,
     repairs,
     reports,
     sends,
@@ -142,6 +143,7 @@ _LISTS = [
     "lots",
     "outbox",
     "pending",
+    "reconcile",
     "search",
     "stuck",
     "templates",
@@ -180,6 +182,7 @@ for module in (
     reports,
     hashes,
     closing,
+    reconciling,
 ):
     for command in module.COMMANDS:
         b3ws.add_command(_fitted(command))

@@ -25,6 +25,7 @@ from workstation.gui import layout_memory
 from workstation.gui.accounts_pane import AccountsPane
 from workstation.gui.alarms_pane import AlarmsPane
 from workstation.gui.allocations_pane import AllocationsPane
+from workstation.gui.breaks_pane import BreaksPane
 from workstation.gui.bridge import Bridge, Pulse
 from workstation.gui.bundling import ask_to_bundle
 from workstation.gui.closing_pane import ClosingPane
@@ -93,6 +94,7 @@ class Window(QMainWindow):
         self.instruments = InstrumentsPane(bridge, look)
         self.reports = ReportsPane(bridge, look)
         self.hashes, self.closing = HashesPane(bridge, look), ClosingPane(bridge, look)
+        self.breaks = BreaksPane(bridge, look, loop)
         self.panes: list[Pane] = [
             self.pending,
             self.allocations,
@@ -108,6 +110,7 @@ class Window(QMainWindow):
             self.instruments,
             self.hashes,
             self.closing,
+            self.breaks,
         ]
         self._stack, self.queues = (
             form.get(QStackedWidget, "panes"),
@@ -131,6 +134,8 @@ class Window(QMainWindow):
         self.lots.editor.sent.connect(self._show_lot_send)
         self.hashes.wants_report.connect(self._show_report)
         self.closing.wants_mending.connect(self._mend)
+        self.breaks.wants_send.connect(self._show_send)
+        self.closed.connect(self.breaks.stop)
         self.alarms.wants_alarm.connect(self._follow)
         form.get(QPushButton, "bannerButton").clicked.connect(lambda: self.go_to(self.alarms))
 
@@ -314,6 +319,9 @@ class Window(QMainWindow):
                 self.go_to(self.allocations)
                 if alarm.ids:
                     self.allocations.reveal(alarm.ids[0])
+            case Place.BREAKS:
+                self.breaks.reveal(date.fromisoformat(alarm.ids[0]))
+                self.go_to(self.breaks)
             case Place.LOTS:
                 self.go_to(self.lots)
             case None:
@@ -327,6 +335,10 @@ class Window(QMainWindow):
         match place:
             case "hashes":
                 self.hashes.reveal(day, subject)
+            case "breaks":
+                self.breaks.reveal(day)
+                if self.breaks.filter:
+                    self.breaks.filter.setText(subject)
             case "pending" if subject:
                 self.pending.reveal([subject])
             case "sends" if subject:
@@ -339,6 +351,10 @@ class Window(QMainWindow):
     def _show_report(self, file: str, account: str) -> None:
         self.go_to(self.reports)
         self.reports.reveal(file, account)
+
+    def _show_send(self, message_id: str) -> None:
+        self.go_to(self.sends)
+        self.sends.reveal([message_id])
 
     def _show_lot(self, key: LotKey) -> None:
         self.go_to(self.lots)

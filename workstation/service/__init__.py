@@ -6,6 +6,9 @@ from workstation.business.events import Action, OffHour
 from workstation.business.lots.book import LotKey
 from workstation.business.lots.plan import LotPlan, LotRequest, PlannedAccount, PlannedLeg, solve
 from workstation.business.lots.shares import Share
+from workstation.business.reconciliation.findings import Break, Fix, Gap
+from workstation.business.reconciliation.findings import Entry as BreakLine
+from workstation.business.reconciliation.findings import Kind as BreakKind
 from workstation.business.rows import Outcome, PositionState, QuestionKind
 from workstation.business.silence import Silence
 from workstation.business.trade import Custody, Trade
@@ -31,11 +34,12 @@ from workstation.service.lot_sends import LotQueued, LotSend, Tally
 from workstation.service.lots import Lot
 from workstation.service.moments import Lifeline, Moment, Weight, elapsed_words
 from workstation.service.official import CodesReview
+from workstation.service.reconciliation import ListedBreak, Reconciled
 from workstation.service.repairs import Repair, RepairCheck
 from workstation.service.sends import Queued, Send, SentLeg
 from workstation.service.stuck import Case, Traffic
 from workstation.service.trace import MOST_STORIES, Traced, TradeStory
-from workstation.service.wording import delay_parties, off_hour_reasons
+from workstation.service.wording import delay_parties, off_hour_reasons, status_words
 from workstation.sheets.export import write_table
 from workstation.sheets.numbers import parse_number, parse_percent, parse_quantity
 from workstation.wire.codes import Code
@@ -52,6 +56,9 @@ __all__ = [
     "Allocation",
     "AllocationLeg",
     "BookImported",
+    "Break",
+    "BreakKind",
+    "BreakLine",
     "Bundled",
     "Case",
     "Checked",
@@ -67,11 +74,14 @@ __all__ = [
     "Direction",
     "Due",
     "Entry",
+    "Fix",
     "FormLine",
+    "Gap",
     "Glance",
     "Imported",
     "ItemKey",
     "Lifeline",
+    "ListedBreak",
     "Lot",
     "LotKey",
     "LotPlan",
@@ -94,6 +104,7 @@ __all__ = [
     "Query",
     "QuestionKind",
     "Queued",
+    "Reconciled",
     "Refused",
     "Repair",
     "RepairCheck",
@@ -128,6 +139,7 @@ __all__ = [
     "read_legs",
     "read_shares",
     "solve",
+    "status_words",
     "validate",
     "with_custody_of",
     "write_table",

@@ -19,6 +19,7 @@ from workstation.service.link_settings import Family, route
 from workstation.service.lots import Lot, Lots
 from workstation.service.office import Office
 from workstation.service.presence import Presence
+from workstation.service.reconciliation import Reconciliation
 
 CASES_LISTED = 1000
 """The most messages that one alarm names, so that a flood does not slow the pulse."""
@@ -34,6 +35,7 @@ class Place(StrEnum):
     INBOX = "inbox"
     ALLOCATIONS = "allocations"
     LOTS = "lots"
+    BREAKS = "breaks"
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ class Alarms:
         self._office = office
         self._presence = Presence(office.home.path)
         self._watch = Watch(office.journal.db)
+        self._reconciliation = Reconciliation(office)
         self._recorded: tuple[int, list[Alarm]] = -1, []
         self._lots: tuple[int, list[tuple[Lot, set[datetime]]]] = -1, []
 
@@ -82,6 +85,7 @@ class Alarms:
                 *self._of_sends(can_send, uncollected, now),
                 *self._of_lots(now),
                 *self._of_records(),
+                *self._of_breaks(),
             ]
         return sorted(alarms, key=lambda alarm: not alarm.urgent)
 
@@ -214,6 +218,12 @@ class Alarms:
                 alarms.append(Alarm("unconfirmed", False, unconfirmed, what, Place.ALLOCATIONS))
             self._recorded = revision, alarms
         return self._recorded[1]
+
+    def _of_breaks(self) -> Iterator[Alarm]:
+        if days := self._reconciliation.open_by_day():
+            count, newest = sum(days.values()), sorted(days, reverse=True)
+            what = phrase("alarms.breaks", count=count, examples=newest[:_EXAMPLES])
+            yield Alarm("breaks", True, count, what, Place.BREAKS, tuple(map(str, newest)))
 
     def _of_flags(self) -> Iterator[Alarm]:
         for kind in FlagKind:

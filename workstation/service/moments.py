@@ -121,6 +121,7 @@ def elapsed_words(length: timedelta) -> Phrase:
 _WORDED = (
     *("send_started", "send_finished", "send_aborted", "send_lost_track", "send_withdrawn"),
     *("send_released", "send_written_off", "ticker_typed", "account_typed", "position_adopted"),
+    *("break_explained", "report_adopted"),
     *("evidence_promoted", "flags_acknowledged", "report_tied"),
 )
 
@@ -181,6 +182,8 @@ def _told(fact: AnyFact, imported: Imported) -> Iterator[Phrase]:
             yield phrase("story.leg", quantity=fact.quantity, **accounts)
         case facts.Leg():
             yield phrase("story.quantity", quantity=fact.quantity)
+        case facts.Adopted():
+            yield phrase("story.holding", quantity=fact.line.quantity, account=fact.line.account)
         case facts.Repricing():
             yield phrase("story.price", price=fact.price)
         case facts.Status():

@@ -18,6 +18,7 @@ from workstation.phrases import BRASILIA, Phrase, phrase
 from workstation.service.alarms import CASES_LISTED, Alarm, Alarms, Place
 from workstation.service.approvals import Approvals
 from workstation.service.office import Office
+from workstation.service.reconciliation import Reconciliation
 from workstation.service.sends import Sends
 from workstation.service.wording import status_words
 
@@ -110,6 +111,8 @@ class Stuck:
                 yield from map(self._send, alarm.ids if limit < 0 else alarm.ids[:limit])
             case Place.ALLOCATIONS:
                 yield from self._positions(limit)
+            case Place.BREAKS:
+                yield from self._breaks(alarm.ids, limit)
             case Place.LOTS:
                 yield from (Case(name, phrase("stuck.text", text=name)) for name in alarm.ids)
             case Place.INBOX if alarm.kind == "silent_link":
@@ -129,6 +132,16 @@ class Stuck:
                 )
                 key = f"{item.id} {item.kind}"
                 yield Case(key, detail, item.since, item.seq, None, item.ticker, item.id)
+
+    def _breaks(self, days: tuple[str, ...], limit: int) -> Iterator[Case]:
+        counter = Reconciliation(self._office)
+        for day in map(date.fromisoformat, days):
+            for listed in counter.breaks(day, limit=limit, explained=False):
+                found, kind = listed.found, phrase(f"breaks.kind_{listed.found.kind}")
+                sides = {"ours": found.ours or "-", "theirs": found.theirs or "-"}
+                detail = phrase("breaks.case", kind=kind, **sides)
+                ticker = found.trade.ticker if found.trade else None
+                yield Case(found.key, detail, ticker=ticker, allocation_id=listed.id)
 
     def _send(self, message_id: str) -> Case:
         send = Sends(self._office).get(message_id)

@@ -9,6 +9,8 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import Protocol
 
+from workstation.business.accounts import bare
+from workstation.business.terms import same_party
 from workstation.business.trade import Custody, Trade, Value
 from workstation.journal.database import Database
 
@@ -59,6 +61,15 @@ class Entry(Value, frozen=True, kw_only=True):
     custody: Custody = Custody()
     time: datetime
     """Of the file that it is in, or that it was compared with."""
+
+
+def custody_differs(ours: Custody, theirs: Custody) -> bool:
+    """In what we named."""
+    return bool(
+        (ours.custodian and not same_party(ours.custodian, theirs.custodian or ""))
+        or (ours.account and bare(ours.account) != bare(theirs.account or ""))
+        or (ours.sub_account and ours.sub_account != (theirs.sub_account or ours.sub_account))
+    )
 
 
 class Break(Value, frozen=True, kw_only=True):
@@ -156,6 +167,8 @@ class Asked:
     """How long a request of ours may go unanswered and still be in flight."""
     tally: Tally
     progress: Callable[[int, int], None]
+    near: Break | None = None
+    """When set, the source may look no further than this break's trade."""
 
 
 class Source(Protocol):
@@ -163,8 +176,8 @@ class Source(Protocol):
 
     name: str
 
-    def days(self, db: Database) -> list[date]:
-        """Those for which there is a file."""
+    def days(self, db: Database) -> dict[date, int]:
+        """Those for which there is a file, each with the record that closed the last."""
 
     def breaks(self, asked: Asked) -> Iterator[Break]:
         """Each key once. What agrees or is not covered goes in `asked.tally`."""

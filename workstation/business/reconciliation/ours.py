@@ -9,7 +9,7 @@ import msgspec
 
 from workstation.business.books import Books
 from workstation.business.events import Action
-from workstation.business.facts import Code, Story
+from workstation.business.facts import Cancellation, Code, Story
 from workstation.business.reconciliation.findings import Reason
 from workstation.business.rows import LegResult, Outcome, Position, PositionState
 from workstation.business.standing import Standing, derive
@@ -24,6 +24,7 @@ UNSURE = frozenset({Reason.IN_FLIGHT, Reason.SAME_SECOND})
 """A line with one of these may stand either way at B3."""
 
 _SECOND = timedelta(seconds=1)
+_MOST_SUMS = 100
 _NO_CUSTODY = Custody()
 _PROCESSED = str(Code.PROCESSED)
 _HELD = frozenset(
@@ -54,6 +55,8 @@ class Line(NamedTuple):
     """Has the security id, the segment and the market."""
     open: tuple[Reason, ...] = ()
     """What the catalogue or the timing leaves open about it."""
+    slack: frozenset[Decimal] = frozenset()
+    """By how much B3 may differ, if it shows undecided legs otherwise than we take it to."""
 
 
 def lines_as_of(
@@ -81,7 +84,7 @@ def lines_of(position: Position) -> list[Line]:
     lines = []
     if state in _HELD and position.quantity > 0:
         assumed = (Reason.ASSUMED_ACCOUNT,) if state is PositionState.RETURNED else ()
-        held = position.account, position.quantity, _PROCESSED, position.custody
+        held = position.account, position.quantity, position.status or _PROCESSED, position.custody
         lines.append(Line(ALLOCATED, position.allocation_id, *held, trade, left_open + assumed))
     if give_up:
         if give_up.cancelled:
@@ -99,6 +102,10 @@ def lines_at(story: Story, terms: Terms, time: datetime, patience: timedelta) ->
     then = story.until(time)
     standing = derive(then, terms)
     lines = _lines(standing)
+    if then.of(Cancellation):  # It may have come off a leg that was undecided.
+        lines = _marked(
+            lines, {each.allocation_id for each in lines if each.slack}, Reason.CANCELLED
+        )
     flying = _in_flight(story, terms, standing, time, patience)
     lines = _marked(lines, flying, Reason.IN_FLIGHT)
     before = story.until(time - _SECOND)
@@ -128,17 +135,17 @@ def _with_undecided(lines: list[Line], result: LegResult, standing: Standing) ->
     if source is None:
         return lines
     waits = result.code in _WAITS
-    if waits:
-        lines = [
-            line._replace(quantity=max(line.quantity - leg.quantity, Decimal(0)))
-            if line[:3] == (ALLOCATED, leg.allocation_id, leg.account)
-            else line
-            for line in lines
-        ]
     own_id, quantity = result.new_id or leg.allocation_id, leg.quantity if waits else Decimal(0)
+
+    def remainder(line: Line) -> Line:
+        sums = {leg.quantity + each for each in (0, *sorted(line.slack)[-_MOST_SUMS:])}
+        left = max(line.quantity - quantity, Decimal(0))
+        return line._replace(quantity=left, slack=line.slack | sums)
+
+    place = ALLOCATED, leg.allocation_id, leg.account
+    lines = [remainder(line) if line[:3] == place else line for line in lines]
     shown = leg.to_account or "", quantity, result.code, leg.custody, source.trade
-    lines = [*lines, Line(ALLOCATED, own_id, *shown, (Reason.UNDECIDED,))]
-    return _marked(lines, {leg.allocation_id}, Reason.REMAINDER)
+    return [*lines, Line(ALLOCATED, own_id, *shown, (Reason.UNDECIDED,))]
 
 
 def _in_flight(
