@@ -62,6 +62,7 @@ _SETTINGS = {
     "lending.instrument": "lending",
     "codes.custodian_pending": 11,
     "codes.custodian_refused": 13,
+    "codes.report_empty": ["SIM-EMPTY"],
     "limits": [
         {"window": "answer_off_hour_give_up", "minutes": 60},
         {"window": "answer_cancellation", "minutes": 60},

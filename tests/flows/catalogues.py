@@ -17,13 +17,14 @@ class Catalogue:
 ALLOCATION = Catalogue(
     "allocation",
     "Capture, allocation and give-up",
-    48,
+    63,
     ("participant", "origin", "destination", "custodian"),
     {
         ("origin", "destination"): (
             *(3, 9, 10, 11, 12, 18, 19, 21, 22, 26, 27),
             *(28, 30, 31, 32, 34, 35, 37, 38, 41, 42, 44),
         ),
+        ("participant", "custodian"): (49, 50, 51, 52, 53, 59),
     },
 )
 CATALOGUES = (ALLOCATION,)

@@ -18,6 +18,9 @@ class Keyboard:
 
     def __init__(self, app, stage):
         self._app, self._stage = app, stage
+        # A clerk pauses between two choices in one box, and these keys do not.
+        self._interval = app.keyboardInputInterval()
+        app.setKeyboardInputInterval(0)
         self._loop = asyncio.new_event_loop()
         self.look = speak(app, Language.PT)
         self.bridge = Bridge(stage.thread)
@@ -34,6 +37,7 @@ class Keyboard:
         self.window.deleteLater()
         self._app.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         self._loop.close()
+        self._app.setKeyboardInputInterval(self._interval)
 
     def refresh(self):
         self.bridge.pulse()
@@ -69,6 +73,9 @@ class Keyboard:
         return shown(table)[table.currentIndex().row()]
 
     def dialog(self):
+        tops = (each for each in QApplication.topLevelWindows() if each.isVisible())
+        if len(list(tops)) == 1:  # Looking through every child of the window is slow.
+            return None
         return next((each for each in self.window.findChildren(QDialog) if each.isVisible()), None)
 
     def _focus(self):

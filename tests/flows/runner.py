@@ -72,7 +72,7 @@ class Runner:
         unexpected = [message.type for message in self.exchange.received[self.sends_expected :]]
         assert not unexpected, f"sent, and not expected: {unexpected}"
         ours = [
-            (each.id, each.account, each.quantity)
+            (each.id, self.account_at_b3(each.account), each.quantity)
             for each in self.ask(lambda desk: desk.allocations.find())
             if each.status not in WITH_NEITHER_SIDE and each.id not in self.planted()
         ]
@@ -85,9 +85,17 @@ class Runner:
         held = [(h.allocation_id, h.account, h.quantity) for h in self.exchange.holdings()]
         return sorted(each for each in held if each[0] not in self.planted())
 
+    def account_at_b3(self, ours):
+        """A public offer's 012 names no account (R5)."""
+        return ours or self.exchange.rules.capture_account
+
     def planted(self):
         """The allocations on which the two sides are meant to differ."""
-        return {each.allocation_id for each in self.exchange.planted if each.among == "allocations"}
+        return {
+            each.allocation_id
+            for each in self.exchange.planted
+            if each.among == "allocations" and each.kind not in ("missed_trade", "off_hour")
+        }
 
     def b3_stalls(self):
         self.stage.b3_is_busy = True
@@ -298,7 +306,9 @@ class Runner:
 def leg_lines(text):
     """`115:600,201..203:1` as accounts and quantities."""
     pairs = (each.split(":") for each in text.split(","))
-    return [(account, quantity) for accounts, quantity in pairs for account in _accounts(accounts)]
+    return [
+        (account, quantity) for accounts, quantity in pairs for account in accounts_in(accounts)
+    ]
 
 
 def compare(wanted, **found):
@@ -328,6 +338,6 @@ def _off_hour(reason, party):
     return OffHour(reason=reason, delay_party=party) if reason or party else None
 
 
-def _accounts(text):
+def accounts_in(text):
     first, _, last = text.partition("..")
     return [str(number) for number in range(int(first), int(last or first) + 1)]

@@ -49,7 +49,11 @@ class WindowRunner(Runner):
         self._list_positions(everything=False)
         apart = [self.say(f"states.position_{state}") for state in WITH_NEITHER_SIDE]
         listed = [
-            (row["allocation_id"], row["account"], _number(row["quantity"]))
+            (
+                row["allocation_id"],
+                self.account_at_b3(row["account"].strip("?")),
+                _number(row["quantity"]),
+            )
             for row in shown(self.window.allocations.table)
             if _word(row["state"]) not in apart and row["allocation_id"] not in self.planted()
         ]
@@ -116,7 +120,7 @@ class WindowRunner(Runner):
     def expect_pending(self, name, **wanted):
         super().expect_pending(name, **wanted)
         row, say = self._choose_pending(name), self.say
-        _check_cells(row, wanted, texts=["ticker"], numbers=["quantity", "price"])
+        check_cells(row, wanted, texts=["ticker"], numbers=["quantity", "price"])
         if wanted.get("off_hour") == "yes" and wanted.get("kind") == "give_up":
             assert row["kind"] == say("pending.off_hour_give_up")
         elif "kind" in wanted:
@@ -138,9 +142,7 @@ class WindowRunner(Runner):
     def expect_position(self, name, **wanted):
         super().expect_position(name, **wanted)
         row = self._choose_position(name)
-        _check_cells(
-            row, wanted, texts=["account", "ticker"], numbers=["quantity", "free", "price"]
-        )
+        check_cells(row, wanted, texts=["account", "ticker"], numbers=["quantity", "free", "price"])
         if "state" in wanted:
             assert _word(row["state"]) == self.say(f"states.position_{wanted['state']}")
 
@@ -176,9 +178,11 @@ class WindowRunner(Runner):
         return self.keys.select(table, lambda row: row.item.id == wanted and not row.settled)
 
     def _choose_position(self, name):
-        self._list_positions(everything=True)
-        wanted = self._id(name)
-        return self.keys.select(self.window.allocations.table, lambda row: row.id == wanted)
+        self.keys.press("Ctrl+2")
+        wanted, table = self._id(name), self.window.allocations.table
+        if not any(row.id == wanted for row in table.rows):
+            self._list_positions(everything=True)
+        return self.keys.select(table, lambda row: row.id == wanted)
 
     def _choose_send(self, name):
         self.keys.press("Ctrl+4")
@@ -220,7 +224,7 @@ def _action(pane, key):
     return next(each for each in pane.menu_actions() if QKeySequence(key) in each.shortcuts())
 
 
-def _check_cells(row, wanted, *, texts, numbers):
+def check_cells(row, wanted, *, texts, numbers):
     for key in wanted.keys() & texts:
         assert row[key] == wanted[key], f"the {key} shown is {row[key]}"
     for key in wanted.keys() & numbers:
