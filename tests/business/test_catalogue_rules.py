@@ -135,7 +135,7 @@ def test_018_names_1_to_50_accounts(broken):
 )
 def test_018_the_trade_date_lies_in_the_files_range(broken, kind, day, asked, fits):
     data = request(kind, Dt=f"2026-12-{day}", CreDt=f"2026-12-{asked}T13:00:00Z")
-    assert broken(data) == (set() if fits else {"report_date"})
+    assert broken(edited(data, ReqSrc=None)) == (set() if fits else {"report_date"})
 
 
 def test_018_a_custodian_asks_only_for_types_3_and_4(broken):

@@ -1,4 +1,4 @@
-from tests.gui.seat import column, label
+from tests.gui.seat import column, label, minutes
 
 
 async def test_a_clerk_asks_for_a_report_follows_it_and_reads_its_lines(seat):
@@ -35,3 +35,15 @@ async def test_a_clerk_asks_for_a_report_follows_it_and_reads_its_lines(seat):
     assert seat.window.story.story.id == trade
     await seat.press("Ctrl+Shift+T", "Return", "Ctrl+M")
     assert [entry.type for entry in seat.inbox.rows] == ["bvmf.012.02"]
+
+    seat.b3.change_rules(files_quote_request=False)
+    seat.training.clock.advance(minutes(5))
+    await seat.place.desk.call(lambda desk: [desk.reports.ask(4, None, "9000") for _ in "12"])
+    await seat.exchange()
+    await seat.press("Ctrl+Shift+T", "Escape", "PgUp")
+    assert "Não se sabe a que pedido" in label(pane, "remark")
+    await seat.press("Ctrl+L")
+    await seat.question()
+    await seat.type("\tconferido com a B3\n")
+    await seat.refreshed()
+    assert [file.tie for file in pane.files.rows[:2]] == ["by_hand", "only_candidate"]

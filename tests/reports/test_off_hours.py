@@ -24,7 +24,7 @@ def checks(floor, *period):
 
 def test_entries_are_summed_up_and_checked_line_by_line(floor):
     floor.desk.accounts.import_book(RESOURCES / "training" / "accounts.csv")
-    enter(floor, "2", _115=100, _116=100)
+    enter(floor, "2", "1", _115=100, _116=100)  # R2: B3 need not repeat the party of these.
     enter(floor, "2", _115=200)
     enter(floor, "3", "1", _7001=300, _115=50)  # Only the give-up is late, and carries the codes.
     enter(floor, "1", _115=400)
@@ -37,7 +37,8 @@ def test_entries_are_summed_up_and_checked_line_by_line(floor):
     ] == [
         (None, "1", None, 1, 600),
         ("1", None, clerk, 1, 400),
-        ("2", None, clerk, 3, 400),
+        ("2", None, clerk, 1, 200),
+        ("2", "1", clerk, 2, 200),
         ("3", "1", clerk, 1, 300),
     ]
     assert {check for _, check in checks(floor)} == {"not_checked"}
@@ -52,14 +53,13 @@ def test_entries_are_summed_up_and_checked_line_by_line(floor):
     floor.receive(other)
     floor.wait(1)
     enter(floor, "2", _115=700)
-    found = checks(floor)
-    assert found.pop(-2) in ((600, "agreed"), (600, "not_covered"))
-    assert found == [
+    assert checks(floor) == [
         *[(100, "agreed")] * 2,
         (200, "other_codes"),
         (300, "agreed"),
         (400, "only_ours"),
         (401, "only_b3"),
+        (600, "not_covered"),
         (700, "not_checked"),
     ]
     assert checks(floor, date(2026, 12, 21)) == []
@@ -68,7 +68,7 @@ def test_entries_are_summed_up_and_checked_line_by_line(floor):
     sheet = floor.desk.home / "late.csv"
     command = "--home", floor.desk.home, "--json", "reports"
     listed = rows(invoke(*command, "off-hour", "--from", "22/12/2026", "--export", sheet), 1)
-    assert ("2", 4, 2, 1, 1) in picked(
+    assert ("2", 2, 0, 1, 1) in picked(
         listed, "reason", "entries", "agreed", "other_codes", "not_checked"
     )
     assert len(sheet.read_text("utf-8-sig").splitlines()) == len(listed) + 1

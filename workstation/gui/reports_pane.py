@@ -143,8 +143,8 @@ class ReportsPane(Pane):
             self.files.selectRow(0)
         shown = self._shown
         self._show_lines()
-        # Of a whole file, only how its trades reached us can change.
-        if shown and shown == self._shown and shown[0].type == _CAPTURES:
+        # Only how its trades reached us can change, which is not worth filtering it again.
+        if shown and shown == self._shown and shown[0].type == _CAPTURES and not any(shown[1:]):
             self._of_type[_CAPTURES][1].refresh()
 
     def _show_lines(self) -> None:

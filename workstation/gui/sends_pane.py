@@ -88,7 +88,9 @@ class SendsPane(Pane):
 
     def _request(self, send: Send) -> str:
         action = self.look.say(f"states.action_{send.action}")
-        if send.action is Action.OTHER:
+        if send.type.startswith("bvmf.018"):
+            action = self.look.say("reports.action")
+        elif send.action is Action.OTHER:
             action = f"{action} {send.type}"
         if send.repairs or send.resends:
             key = "repair.repaired" if send.repairs else "repair.second_delivery"

@@ -139,7 +139,7 @@ def _message_of(office: Office, record: Record, event: events.Event) -> int | No
 
 
 def _action(event: events.MessageQueued) -> Phrase:
-    action = phrase(f"states.action_{event.action}")
+    action = phrase("reports.action" if event.batch else f"states.action_{event.action}")
     if event.approve is None:
         return action
     return phrase("story.approving" if event.approve else "story.rejecting", action=action)

@@ -114,7 +114,9 @@ def entry_of(notice: Notice, seq: int, time: datetime) -> Entry | None:
 
 def same_codes(entry: Entry, line: Line) -> bool:
     """A code that we never stated, or were never told, contradicts nothing."""
-    return entry.reason in (None, line.reason) and entry.delay_party in (None, line.delay_party)
+    party_is_optional = line.delay_party is None and line.off_hour_type != "2"  # 029 R2.
+    same_party = party_is_optional or entry.delay_party in (None, line.delay_party)
+    return same_party and entry.reason in (None, line.reason)
 
 
 def paired(entries: Sequence[Entry], lines: Sequence[Line], terms: Terms) -> dict[int, int]:
