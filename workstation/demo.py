@@ -51,7 +51,6 @@ CUSTODIAN = "1-120"
 DRILLS = ("lost-answer", "duplicate-burst", "garbage", "late-cancellation", "dead-link")
 BREAKS: tuple[Kind, ...] = get_args(Kind)
 _OPENING = time(10, 30)
-_PAUSE_SECONDS = 0.3
 _SENDS_WATCHED = 1000
 _LISTED_AFTER = timedelta(minutes=20)
 _LINK = "training"
@@ -102,6 +101,8 @@ class Training:
     """Makes the home, and plays the far side. The simulator's books last as long as this does."""
 
     lot_ticker = LOT_TICKER
+    pause_seconds = 0.3
+    """Between the simulator's passes."""
 
     def __init__(
         self,
@@ -188,7 +189,7 @@ class Training:
                     self._day.tick()
                 await self.carry()
                 self.rounds += 1
-                await asyncio.to_thread(stop.wait, _PAUSE_SECONDS)
+                await asyncio.to_thread(stop.wait, self.pause_seconds)
         finally:
             await self.gateway.hang_up()
 

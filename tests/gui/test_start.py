@@ -55,6 +55,8 @@ def test_the_demo_saves_a_picture_of_each_pane(tmp_path):
     assert (done.returncode, done.stderr) == (0, "")
     pictures = {path.stem for path in tmp_path.glob("*.png")}
     assert pictures >= {"pending", "editor", "inbox", "sends", "alarms"}
+    assert pictures >= {"instruments", "reports", "hashes", "breaks", "closing"}
+    assert "found the one break that was planted" in done.stdout
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="has no SIGTERM")

@@ -273,8 +273,8 @@ def test_a_planted_break_changes_one_row_of_one_file_in_silence(busy, among, kin
 
 
 def test_custody_and_a_missed_trade_are_planted_and_the_impossible_is_refused(busy):
-    planted = busy.b3.plant("custody")
-    assert rows(busy, "4")[planted.allocation_id][3] == "77"
+    planted = [busy.b3.plant("custody").allocation_id for _ in range(2)]
+    assert [rows(busy, "4")[each][3] for each in planted] == ["1421", "77"]
     missed = busy.b3.plant("missed_trade")
     assert busy.read() == []
     ids = [m.supplement.text("AllcnInf/Allcn/AllcnId") for m in report(busy, "3").messages]

@@ -10,10 +10,12 @@ from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from workstation.demo import Training
 from workstation.gui.workplace import Workplace
-from workstation.phrases import phrase
+from workstation.phrases import BRASILIA, phrase
 from workstation.service import Outcome, Silence, Trouble
 
 _GLANCE_SECONDS = 0.01
+_POLL_SECONDS = 0.1
+_RECONCILED_REPORTS = "124"
 
 
 class Clerk:
@@ -76,6 +78,11 @@ class Tour(Clerk):
     async def play(self) -> None:
         self._folder.mkdir(parents=True, exist_ok=True)
         self.window.resize(1366, 768)
+        # Nobody reads along, so neither end need pause as it does for a person.
+        self._training.pause_seconds = _POLL_SECONDS
+        await self.place.desk.call(
+            lambda desk: desk.configure({"folders.poll_seconds": _POLL_SECONDS})
+        )
         await self._answer_give_ups()
         await self._allocate_off_hour()
         await self._split_a_lot()
@@ -84,6 +91,8 @@ class Tour(Clerk):
         for number, name in others.items():
             await self.press(f"Ctrl+{number}", "Down")
             await self._picture(name)
+        await self._ask_for_reports()
+        await self._find_the_break()
         verdict = await self.place.desk.call(lambda desk: desk.verify())
         if verdict.fault:
             raise Trouble(verdict.fault)
@@ -184,6 +193,47 @@ class Tour(Clerk):
         self._training.skip(1)
         await self.until("silence to decide", lambda: any(row.settled for row in table.rows))
         print(phrase("start.tour_silence", id=first.id))
+
+    async def _ask_for_reports(self) -> None:
+        window, drills = self.window, self._training.drills
+        drills.end_day(["quantity"])
+        await self.press(window.instruments.shortcut, "Ctrl+F")
+        await self.type("PETR")
+        await self._picture("instruments")
+        await self.until("the day's end", lambda: not drills.is_staging)
+        self._training.skip(1)  # What happened in a file's own second cannot be judged by it.
+        await self.press(window.reports.shortcut)
+        for report_type in _RECONCILED_REPORTS:
+            await self.press("Ctrl+Return")
+            await self.until("a question", self.dialog)
+            await self.type(report_type)
+            await self.confirm()
+        await self.press(window.hashes.shortcut, "Ctrl+N")
+        await self.confirm()
+        await self.until("B3's hashes", lambda: window.hashes.table.rows)
+        await self._picture("hashes")
+        await self.press(window.reports.shortcut, "Ctrl+PgUp")
+        files = window.reports.files
+        await self.until(
+            "B3's reports",
+            lambda: sum(bool(each.request) for each in files.rows) == len(_RECONCILED_REPORTS),
+        )
+        files.select(lambda each: each.type == "BVBG.013" and bool(each.request))
+        await self._picture("reports")
+
+    async def _find_the_break(self) -> None:
+        (planted,) = self._training.exchange.planted
+        day = self._training.clock().astimezone(BRASILIA).date()
+        # The pane would start another process for it, which a day this small does not need.
+        done = await self.place.desk.call(lambda desk: desk.reconciliation.run(day))
+        await self.press(self.window.breaks.shortcut, "Down")
+        await self._picture("breaks")
+        found = [row.found.id for row in self.window.breaks.table.rows]
+        if found != [planted.allocation_id]:
+            raise Trouble(phrase("drills.tour_missed", planted=planted.allocation_id, found=found))
+        print(phrase("drills.tour_break", count=done.covered, id=planted.allocation_id))
+        await self.press(self.window.closing.shortcut)
+        await self._picture("closing")
 
     async def _picture(self, name: str) -> None:
         self.place.bridge.pulse()

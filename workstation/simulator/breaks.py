@@ -15,7 +15,8 @@ Each call makes one row of one file differ, and returns it as `Planted`. `among`
 | off_hour | has another reason for an off-hour leg, in BVBG.045 |
 
 `allocation_id` chooses the row (for only_b3, the row to copy). Otherwise it is the latest that is
-settled and not yet planted, a leg before a capture. With none to change, `ValueError`.
+settled and not yet planted, a leg before a capture. For custody, one that has a custodian comes
+first, since a desk cannot tell a new one from a custody link. With none to change, `ValueError`.
 """
 
 from collections.abc import Sequence
@@ -120,6 +121,8 @@ def _choose(
         found = [row for row in found if row.allocation is named]
     else:
         found = [row for row in found if row.allocation.id not in taken]
+    if kind == "custody":
+        found = [row for row in found if row.allocation.custody] or found
     if not found:
         raise ValueError(f"nothing among {among} can take the break {kind}")
     return max(

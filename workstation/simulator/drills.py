@@ -7,6 +7,7 @@ from datetime import datetime, time, timedelta
 from typing import Protocol
 
 from workstation.phrases import BRASILIA
+from workstation.simulator import rows
 from workstation.simulator.breaks import Kind
 from workstation.simulator.clock import TrainingClock
 from workstation.simulator.exchange import Exchange, Holding
@@ -37,6 +38,11 @@ class FaultyExchange(Exchange):
     def publish(self, data: bytes) -> None:
         """Sends what was written elsewhere, such as an instrument file."""
         self._post.forward(data)
+
+    def has_directed_custody(self) -> bool:
+        planted = {each.allocation_id for each in self.planted}
+        held = rows.allocated(self._house, self._house.participant, intraday=False)
+        return any(row.allocation.custody and row.allocation.id not in planted for row in held)
 
     def holdings_of_trade(self, allocation_id: str) -> list[Holding]:
         ids = {each.id for each in self._allocation(allocation_id).trade.allocations}
@@ -111,9 +117,13 @@ class Drills:
         now = self._clock().astimezone(BRASILIA)
         self._clock.advance(max(datetime.combine(now, _CLOSING, BRASILIA) - now, _MINUTE))
         self._exchange.tick()  # Silence decides first, so that nothing undoes a break.
+        # To a desk, a custodian where it named none may be a custody link, and so is no break.
+        if "custody" in breaks and self._exchange.has_directed_custody():
+            self._exchange.plant("custody")
         for kind in breaks:
-            with suppress(ValueError):
-                self._exchange.plant(kind)
+            if kind != "custody":
+                with suppress(ValueError):
+                    self._exchange.plant(kind)
         self._exchange.end_of_day()
         yield
 
