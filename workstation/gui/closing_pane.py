@@ -75,7 +75,8 @@ class ClosingPane(DatedPane[Checklist]):
         )
         if read:
             self.headline(self.look.spell(read.standing), _ROLES.get(read.state, "heading"))
-            self.select_first_match()
+            if not self.table.selected():
+                self.table.select(lambda _: True, only_first=True)
         self._show_items()
 
     def _state(self, line: CheckLine) -> Cell:

@@ -108,9 +108,9 @@ class Window(QMainWindow):
             self.story,
             self.reports,
             self.instruments,
+            self.breaks,
             self.hashes,
             self.closing,
-            self.breaks,
         ]
         self._stack, self.queues = (
             form.get(QStackedWidget, "panes"),

@@ -132,7 +132,8 @@ def nothing_unallocated(it: TradeDate) -> CheckLine:
         if each.unallocated or each.reserved:
             lots[each.key].append(each)
     items = []
-    for key, slices in sorted(lots.items())[:ITEMS_KEPT]:
+    for key in sorted(lots, key=lambda key: (len(key.account), key.account, key))[:ITEMS_KEPT]:
+        slices = lots[key]
         quantity = sum(each.quantity if each.unallocated else each.reserved for each in slices)
         what = phrase("closing.item_lot", quantity=quantity, **it.lot(key, slices[0].first))
         items.append(Item(what, "\t".join(key[1:])))

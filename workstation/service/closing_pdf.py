@@ -28,6 +28,7 @@ _RED, _GREEN, _GREY = map(colors.HexColor, ("#a01818", "#176030", "#555555"))
 _TONES = {CheckState.OPEN: _RED, CheckState.DONE: _GREEN, CheckState.NOTED: _GREY}
 _BODY = ParagraphStyle("body", fontName="Vera", fontSize=9, leading=12)
 _BOLD = ParagraphStyle("bold", _BODY, fontName="VeraBd")
+_SPACED = ParagraphStyle("spaced", _BODY, spaceAfter=6)
 _SMALL = ParagraphStyle("small", _BODY, fontSize=7.5, leading=10)
 _ITEM = ParagraphStyle("item", _SMALL, spaceAfter=2, leftIndent=8, firstLineIndent=-8)
 _NUMBER = ParagraphStyle("number", _BODY, alignment=2)
@@ -100,9 +101,11 @@ class _Pages:
         yield self._text(
             say(key, lines=still_open), ParagraphStyle("top", _HEADING, textColor=tone)
         )
+        if noted := [line.title.what for line in summary.lines if line.state is CheckState.NOTED]:
+            yield self._text(say("closing.pdf_caveats", lines=noted), _SPACED)
         if signed.note:
             note = say("closing.pdf_note", note=" ".join(signed.note.split()))
-            yield self._text(note, ParagraphStyle("note", _BODY, spaceAfter=6))
+            yield self._text(note, _SPACED)
         rows = [
             ("closing.pdf_participant", summary.participant),
             ("closing.pdf_who", signed.who),

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import msgspec
 from msgspec import Meta
 
-from workstation.business.hashes.recipe import HashSettings
+from workstation.business.hashes.recipe import STATUSES, HashSettings
 from workstation.business.terms import PARTY_PATTERN, REPORTED_LIMITS, Setting, Terms
 from workstation.data import RESOURCES
 from workstation.phrases import Language, phrase
@@ -82,6 +82,9 @@ def parse_config(text: str, path: Path) -> Config:
         raise config_faults.of_rule(["links", number, setting], what, text, path)
     if not config.all_links:
         raise config_faults.of_rule(["folders", "enabled"], phrase("links.none_left"), text, path)
+    for code in sorted(set(config.hashes.statuses) - set(STATUSES)):
+        what = phrase("hashes.bad_status", value=code[:20], known=STATUSES)
+        raise config_faults.of_rule(["hashes", "statuses"], what, text, path)
     hours = config.alarms
     for name in ("trading_from", "trading_until"):
         if getattr(hours, name).tzinfo:

@@ -40,6 +40,7 @@ __all__ = [
 ]
 
 _ALLOCATIONS_REPORT = 4
+_BY_COUNT = {1: "hashes.decided", 2: "hashes.undecided", 3: "hashes.undecided"}
 
 
 class RequestState(StrEnum):
@@ -104,7 +105,8 @@ class FoundRecipe:
         """Each with its value, or with those between which the evidence does not decide."""
         return [
             phrase(
-                "hashes.decided" if len(values) == 1 else "hashes.undecided",
+                _BY_COUNT.get(len(values), "hashes.undecided_many"),
+                count=len(values),
                 setting=setting_name(name),
                 values=[phrase(f"hashes.{v}") if name.startswith(STATUS) else v for v in values],
             )

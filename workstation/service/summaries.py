@@ -198,6 +198,15 @@ def _error(it: _Reading) -> Phrase:
     )
 
 
+def _hash_request(it: _Reading) -> Phrase:
+    day = it.body.maybe(it.body.day, "TradDt/Dt")
+    return phrase("hashes.summary_request", sender=it.sender, date=day or _UNSAID)
+
+
+def _hashes(it: _Reading) -> Phrase:
+    return phrase("hashes.summary_answer", count=len(it.body.blocks("TradInf/Allcn")))
+
+
 def _any_other(it: _Reading) -> Phrase:
     message = it.parsed.message
     known = message.type in definitions()
@@ -225,6 +234,8 @@ _SENTENCES: dict[str, Callable[[_Reading], Phrase]] = {
     "bvmf.147": _direction,
     "bvmf.148": _answer,
     "bvmf.170": _etf_operation,
+    "bvmf.186": _hash_request,
+    "bvmf.187": _hashes,
     "admi.002": _error,
     "tsmt.016": _error,
 }

@@ -75,6 +75,8 @@ def judge(sides: Mapping[Group, Sides], typed: Recipe, accepted: Possible | None
         ):
             agreeing.add(group)
     for group in sorted(agreeing, key=lambda group: len(sides[group].entries)):
+        if proven == working:  # No match can narrow it further.
+            break
         proven = {**(proven or CANDIDATES)}
         proven |= _alike(sides[group].entries, recipe, proven)
 

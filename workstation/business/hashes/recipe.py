@@ -5,6 +5,7 @@ import hashlib
 import re
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple, get_args
 
 from msgspec import field
@@ -21,7 +22,7 @@ Joining = Literal[
 ]
 Absent = Literal["empty", "zero", "null", "space", "omitted"]
 Fractions = Literal["point", "comma", "truncated", "point_2", "point_6", "point_7", "point_8"]
-Status = Literal["1", "3", "4", "8", "10"]
+STATUSES = ("1", "3", "4", "8", "10")
 
 COUNTED, LEFT_OUT = "counted", "left_out"
 STATUS = "status_"
@@ -40,7 +41,7 @@ CANDIDATES: Possible = {
     "joining": get_args(Joining),
     "absent": get_args(Absent),
     "fractions": get_args(Fractions),
-    **{STATUS + code: (COUNTED, LEFT_OUT) for code in get_args(Status)},
+    **{STATUS + code: (COUNTED, LEFT_OUT) for code in STATUSES},
 }
 
 
@@ -52,7 +53,7 @@ class HashSettings(Setting, frozen=True):
     joining: Joining | None = None
     absent: Absent | None = None
     fractions: Fractions | None = None
-    statuses: dict[Status, bool] = field(default_factory=dict)
+    statuses: dict[str, bool] = field(default_factory=dict)
 
     def typed(self) -> dict[str, str]:
         named = {name: value for name in CANDIDATES if (value := getattr(self, name, None))}
@@ -81,7 +82,7 @@ _JOINTS = {
     "bar": "|",
     "space": " ",
 }
-_NUMBER = re.compile("[0-9]+")
+_NUMBER = re.compile("([0-9]+)")
 _SORT_KEYS: dict[str, Callable[[Entry, str], Any]] = {
     "id": lambda entry, text: (entry.allocation_id, text),
     "id_numeric": lambda entry, text: (_padded(entry.allocation_id), text),
@@ -90,6 +91,7 @@ _SORT_KEYS: dict[str, Callable[[Entry, str], Any]] = {
 }
 
 
+@lru_cache(maxsize=8192)  # An account is written once for each order in question.
 def record_of(entry: Entry, absent: str, fractions: str) -> str:
     """As in the catalogue's example: the exchange before the source, and no role's prefix."""
     custodian = entry.custodian and entry.custodian.rpartition("-")[2]
@@ -159,4 +161,6 @@ def _quantity(quantity: Decimal, fractions: str) -> str:
 
 
 def _padded(text: str) -> str:
-    return _NUMBER.sub(lambda found: found[0].zfill(40), text)
+    parts = _NUMBER.split(text)
+    parts[1::2] = [each.zfill(40) for each in parts[1::2]]
+    return "".join(parts)

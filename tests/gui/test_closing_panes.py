@@ -1,0 +1,68 @@
+from pypdf import PdfReader
+
+from tests.gui.seat import label, minutes
+
+
+def shown(table, number):
+    return [table.model().index(row, number).data() for row in range(len(table.rows))]
+
+
+async def test_a_clerk_finds_the_recipe_follows_a_difference_and_closes_the_day(seat, tmp_path):
+    window = seat.window
+    hashes, closing = window.hashes, window.closing
+    seat.b3.capture(account="115")
+    seat.b3.capture(account="116")
+    (offered,) = await seat.give_ups(100)
+    seat.b3.plant("quantity")
+    seat.training.clock.advance(minutes(1))
+
+    await seat.press("Ctrl+Shift+K", "Ctrl+N")
+    await seat.confirm()
+    await seat.exchange()
+    assert set(shown(hashes.table, 4)) == {"? Não comparável"}
+    await seat.press("Ctrl+D")
+    assert "ordem dos registros: sem decisão" in await seat.question()
+    await seat.confirm()
+    await seat.refreshed()
+    assert shown(hashes.table, 0)[0] == "116"
+    assert shown(hashes.table, 4)[::2] == ["≠ Diverge", "✓ Confere"]
+    await seat.find("116")
+    await seat.press("Return")
+    assert "BVBG.013 da conta 116" in await seat.question()
+    await seat.confirm()
+    await seat.exchange()
+    await seat.press("Return")
+    assert window.reports.isVisible()
+    assert (window.reports.filter_text(), len(window.reports.lines.rows)) == ("116", 1)
+
+    await seat.press("Ctrl+Shift+F", "Return")
+    assert [row.item.id for row in seat.pending.selected()] == [offered]
+    await seat.press("Ctrl+Shift+F", "Ctrl+D")
+    await seat.until("the check", lambda: shown(closing.table, 0)[5] == "✓ Em ordem")
+    for line in range(1, 5):  # Each leads out of this pane.
+        closing.table.select(closing.table.rows[line].__eq__)
+        await seat.press("Return")
+        assert not closing.isVisible()
+        await seat.press("Ctrl+Shift+F")
+    await seat.press("Ctrl+Return", "Return")
+    assert "Escreva uma nota" in await seat.question()
+    await seat.type("B3 avisada\n")
+    await seat.refreshed()
+    assert label(closing, "headline").startswith("Assinado com itens em aberto por")
+    await seat.choose_file("Ctrl+P", tmp_path / "fechamento.pdf")
+    assert "TREINAMENTO" in PdfReader(tmp_path / "fechamento.pdf").pages[0].extract_text()
+
+    seat.b3.capture()
+    await seat.exchange()
+    assert label(closing, "headline").startswith("Alterado desde a assinatura")
+
+
+async def test_a_large_day_is_read_in_another_process(seat, monkeypatch):
+    monkeypatch.setattr("workstation.service.closing.LARGE_DAY", 0)
+    monkeypatch.setattr("workstation.service.closing.Closing.checklist", None)  # Only over here.
+    closing = seat.window.closing
+    seat.b3.capture()
+    await seat.exchange()
+    await seat.press("Ctrl+Shift+F")
+    await seat.until("the checklist", lambda: closing.table.rows)
+    assert shown(closing.table, 0)[:2] == ["✓ Em ordem", "✕ Em aberto"]
