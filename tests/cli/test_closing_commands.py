@@ -1,3 +1,4 @@
+from datetime import UTC, datetime
 from hashlib import sha256
 
 from tests.business.hash_files import hash_file, hashes
@@ -33,6 +34,10 @@ def test_hashes_and_the_close_from_a_script(tmp_path):
     signed = run(*close, "--sign", "--note", "checked by phone")
     assert {row["day"] for row in signed} == {"signed_with_open"}
     assert dict(picked(signed, "check", "state"))["journal"] == "done"
+
+    now = datetime.now(UTC).isoformat()
+    past = invoke("--home", tmp_path, "--as-of", now, *close, "--verify")
+    assert past.stderr.splitlines()[-1].startswith("error: This is the desk as of")
 
     pdf = tmp_path / "close.pdf"
     done = spawn("--home", tmp_path, *close, "--pdf", pdf, PYTHONPROFILEIMPORTTIME="1")

@@ -109,7 +109,7 @@ class Closing:
     def verify(self, progress: Progress | None = None) -> "Verdict":
         """As `Desk.verify`, and journals the result for the checklist."""
         journal, done = self._office.journal, 0
-        with journal.reading():
+        with journal.writing():  # A journal that cannot take the result is refused at once.
             total = 2 * journal.head()[0]  # The chain, then the fold.
 
         def count(records: int) -> None:

@@ -54,7 +54,7 @@ def write_pdf(path: Path, signed: SignOff, language: Language) -> None:
         finally:
             temporary.unlink(missing_ok=True)
     except OSError as error:
-        raise Trouble(phrase("sheets.cannot_write", path=path, cause=error.strerror)) from error
+        raise Trouble(phrase("closing.cannot_write", path=path, cause=error.strerror)) from error
 
 
 @cache
