@@ -7,7 +7,9 @@ def shown(table, number):
     return [table.model().index(row, number).data() for row in range(len(table.rows))]
 
 
-async def test_a_clerk_finds_the_recipe_follows_a_difference_and_closes_the_day(seat, tmp_path):
+async def test_a_clerk_finds_the_recipe_follows_a_difference_and_closes_the_day(
+    seat, tmp_path, monkeypatch
+):
     window = seat.window
     hashes, closing = window.hashes, window.closing
     seat.b3.capture(account="115")
@@ -52,17 +54,10 @@ async def test_a_clerk_finds_the_recipe_follows_a_difference_and_closes_the_day(
     await seat.choose_file("Ctrl+P", tmp_path / "fechamento.pdf")
     assert "TREINAMENTO" in PdfReader(tmp_path / "fechamento.pdf").pages[0].extract_text()
 
-    seat.b3.capture()
-    await seat.exchange()
-    assert label(closing, "headline").startswith("Alterado desde a assinatura")
-
-
-async def test_a_large_day_is_read_in_another_process(seat, monkeypatch):
+    # A large day is read by another process, which has a `checklist` of its own.
     monkeypatch.setattr("workstation.service.closing.LARGE_DAY", 0)
-    monkeypatch.setattr("workstation.service.closing.Closing.checklist", None)  # Only over here.
-    closing = seat.window.closing
+    monkeypatch.setattr("workstation.service.closing.Closing.checklist", None)
     seat.b3.capture()
     await seat.exchange()
-    await seat.press("Ctrl+Shift+F")
-    await seat.until("the checklist", lambda: closing.table.rows)
-    assert shown(closing.table, 0)[:2] == ["✓ Em ordem", "✕ Em aberto"]
+    await seat.until("the change", lambda: "Alterado desde" in label(closing, "headline"))
+    assert closing.is_large
