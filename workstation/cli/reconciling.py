@@ -97,7 +97,7 @@ def _row(listed: ListedBreak) -> Row:
         "theirs": found.theirs,
         "report": found.report,
         "trade_id": found.trade and found.trade.trade_id,
-        "ticker": found.trade and found.trade.ticker,
+        "ticker": found.ticker,
         "state": "explained" if word else "open",
         "note": word and word.note,
         "explained_by": word and word.author,

@@ -14,7 +14,7 @@ SidedLine = tuple[str, BreakLine]
 _OF_QUANTITY = (BreakKind.QUANTITY, BreakKind.ONLY_OURS, BreakKind.ONLY_B3)
 
 
-def breaks_table(look: Look, ticker: Callable[[Break], str | None]) -> Table[ListedBreak]:
+def breaks_table(look: Look) -> Table[ListedBreak]:
     def state(row: ListedBreak) -> Cell:
         if row.explanation:
             return Cell(f"✓ {look.say('breaks.explained')}", Tone.QUIET)
@@ -30,7 +30,7 @@ def breaks_table(look: Look, ticker: Callable[[Break], str | None]) -> Table[Lis
     columns: list[Column[ListedBreak]] = [
         Column("breaks.state", state),
         Column("breaks.kind", lambda r: look.say(f"breaks.kind_{r.found.kind}")),
-        Column("columns.ticker", lambda r: ticker(r.found)),
+        Column("columns.ticker", lambda r: r.found.ticker),
         Column("breaks.ours", lambda r: value(r.found, r.found.ours), widest=32),
         Column("breaks.theirs", lambda r: value(r.found, r.found.theirs), widest=32),
         Column("breaks.report", lambda r: r.found.report),

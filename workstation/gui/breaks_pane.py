@@ -31,7 +31,7 @@ class BreaksPane(Pane):
         self._done: Reconciled | None = None
         self._tried: dict[date, int] = {}
         """For each day, the last file on which a run was started unasked."""
-        self.table = break_tables.breaks_table(look, lambda b: b.trade and b.trade.ticker)
+        self.table = break_tables.breaks_table(look)
         self.lines = break_tables.lines_table(look, bridge.now)
         self.gaps = break_tables.gaps_table(look)
         form = self.form

@@ -123,4 +123,4 @@ class Runs:
 def _words(found: Break) -> str:
     lines, trade = (*found.our_lines, *found.their_lines), found.trade
     words = [word for line in lines for word in (line.id, line.account)]
-    return " ".join([*words, *([trade.trade_id, trade.ticker or ""] if trade else [])]).upper()
+    return " ".join([*words, trade.trade_id if trade else "", found.ticker or ""]).upper()

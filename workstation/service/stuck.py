@@ -140,8 +140,7 @@ class Stuck:
                 found, kind = listed.found, phrase(f"breaks.kind_{listed.found.kind}")
                 sides = {"ours": found.ours or "-", "theirs": found.theirs or "-"}
                 detail = phrase("breaks.case", kind=kind, **sides)
-                ticker = found.trade.ticker if found.trade else None
-                yield Case(found.key, detail, ticker=ticker, allocation_id=listed.id)
+                yield Case(found.key, detail, ticker=found.ticker, allocation_id=listed.id)
 
     def _send(self, message_id: str) -> Case:
         send = Sends(self._office).get(message_id)

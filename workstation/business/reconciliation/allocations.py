@@ -20,16 +20,17 @@ from workstation.business.reconciliation.ours import (
     lines_at,
     lines_of,
 )
-from workstation.business.reconciliation.trades import Row, count_positions, side_by_side
+from workstation.business.reconciliation.shortcut import agreeing
+from workstation.business.reconciliation.trades import GAP, Row, count_positions, side_by_side
 from workstation.business.reports.book import ReportBook
-from workstation.business.rows import Outcome, Position, PositionState
+from workstation.business.reports.rows import CAPTURES
+from workstation.business.rows import Outcome, Position
 from workstation.business.stories import Stories
 from workstation.business.terms import same_party
 from workstation.business.trade import Custody, Trade
 from workstation.journal.database import Database
 
 _POSITIONS_A_REPORT = 20_000
-_PLAIN = (PositionState.ALLOCATED, PositionState.CAPTURED)
 Held = dict[tuple[str, str, str], File]
 """The newest file that holds each report, id and account."""
 
@@ -42,6 +43,8 @@ class Allocations:
         for file in (each for report in REPORTS for each in book.files(report) if each.counts):
             for day in {*file.days, *([file.scope.day] if file.scope else [])}:
                 found[day] = max(file.seq, found.get(day, 0))
+        for file in book.files(CAPTURES):  # It changes our side.
+            found |= {day: max(file.seq, found[day]) for day in file.days if day in found}
         return found
 
     def breaks(self, asked: Asked) -> Iterator[Break]:
@@ -54,7 +57,6 @@ class _Comparison:
         self._books, self._stories = Books(asked.db), Stories(asked.db)
         self._terms = self._books.terms()
         self._coverage = Coverage(ReportBook(asked.db), asked.day)
-        self._newest_rank: dict[str, int] = {}
 
     def breaks(self) -> Iterator[Break]:
         asked, coverage = self._asked, self._coverage
@@ -63,57 +65,16 @@ class _Comparison:
         trade_id = asked.near.trade.trade_id if asked.near and asked.near.trade else None
         done = reported = 0
         for ours, theirs in side_by_side(asked.db, asked.day, list(coverage.files), trade_id):
-            positions = [(story, latest, decode_position(data)) for _, story, latest, data in ours]
-            if self._plainly_agree(positions, theirs):
-                self._tally.agreed[ALLOCATED] += len(theirs)
-            else:
+            reports = agreeing(ours, theirs, coverage, self._terms.participant)
+            if reports is None:
+                positions = [(story, last, decode_position(data)) for _, story, last, data in ours]
                 yield from self._of_number(positions, theirs)
+            else:
+                for report in reports:
+                    self._tally.agreed[report] += 1
             done += len(ours)
             if done - reported >= _POSITIONS_A_REPORT:
                 asked.progress(reported := done, total)
-
-    def _plainly_agree(self, ours: list[tuple[str, int, Position]], theirs: list[Row]) -> bool:
-        """A shorter way to what `_of_number` finds for most trades."""
-        files, participant = self._coverage.files, self._terms.participant
-        rows = {row[2]: row for row in theirs}
-        if len(rows) != len(theirs):
-            return False
-        for _, latest, position in ours:
-            if position.give_up or position.status:
-                return False
-            if position.state is PositionState.MOVED and rows and self._is_before_all(latest):
-                continue
-            row = rows.pop(position.allocation_id, None)
-            if row is None or position.state not in _PLAIN:
-                return False
-            file, custody = files[row[1]], position.custody
-            shown = custody.custodian, custody.account, custody.sub_account, participant
-            if (
-                row[3:11]
-                != (
-                    position.account,
-                    str(position.quantity),
-                    "1",
-                    *shown,
-                    position.trade.security_id,
-                )
-                or latest >= file.second
-                or file.report != ALLOCATED
-                or file.rank < self._rank_of(position.account)
-                or (custody.account and self._coverage.to_custodians)
-                or (len(ours) > 1 and not self._is_before_all(latest))
-            ):
-                return False
-        return not rows
-
-    def _is_before_all(self, latest: int) -> bool:
-        return latest < self._coverage.earliest
-
-    def _rank_of(self, account: str) -> int:
-        if (rank := self._newest_rank.get(account)) is None:
-            files = self._coverage.naming(ALLOCATED, account)
-            rank = self._newest_rank[account] = files[0].rank if files else -1
-        return rank
 
     def _of_number(self, ours: list[tuple[str, int, Position]], rows: list[Row]) -> Iterator[Break]:
         """Several instruments, and both sides of a cross, may have one trade number."""
@@ -137,8 +98,9 @@ class _Comparison:
     def _their_lines(self, rows: list[Row]) -> Iterator[Sided]:
         others = set()
         for row in rows:
-            file, (name, account, quantity, status) = self._coverage.files[row[1]], row[2:6]
-            party, security_id, side, ticker, price, segment, market = row[9:]
+            file = self._coverage.files[row[1]]
+            name, account, quantity, status, *kept, party = row[2].split(GAP)
+            security_id, side, ticker, price, segment, market = row[3].split(GAP)
             if party and not same_party(party, self._terms.participant):
                 others.add(name)
                 continue
@@ -147,13 +109,15 @@ class _Comparison:
                 trade_date=self._asked.day,
                 security_id=security_id,
                 side=side if side in ("BUYI", "SELL") else None,
-                ticker=ticker,
-                price=price and Decimal(price),
-                segment=segment,
-                market=market,
+                ticker=ticker or None,
+                price=Decimal(price) if price else None,
+                segment=segment or None,
+                market=market or None,
             )
-            custody = Custody(custodian=row[6], account=row[7], sub_account=row[8])
-            line = Line(file.report, name, account, Decimal(quantity), status, custody, trade)
+            custodian, held_in, sub_account = (each or None for each in kept)
+            custody = Custody(custodian=custodian, account=held_in, sub_account=sub_account)
+            shown = Decimal(quantity), status or None, custody
+            line = Line(file.report, name, account, *shown, trade)
             if line.quantity:
                 yield Sided(line, file)
         for name in sorted(others):
@@ -167,7 +131,9 @@ class _Comparison:
         for (name, latest), positions in stories.items():
             sides.split |= {each.came_from for each in positions if each.came_from}
             now = [line for position in positions for line in lines_of(position)]
-            if self._is_before_all(latest):
+            accounts = {each.account for each in positions} | {line.account for line in now}
+            firsts = [self._coverage.reach(each).earliest for each in accounts]
+            if latest < min(firsts + [file.second for file in held.values()]):
                 self._add_stored(sides, now, held)
             else:
                 self._add_as_of(sides, name, positions, now, held)
@@ -235,6 +201,7 @@ class _Comparison:
             Fix.SEND: send,
             Fix.ALLOCATION: known,
         }
+        trade = known[0].trade if known else first.trade
         return Break(
             source=Allocations.name,
             day=self._asked.day,
@@ -245,7 +212,8 @@ class _Comparison:
             theirs=cause.theirs,
             our_lines=tuple(each.ours.entry for each in cause.differences if each.ours),
             their_lines=tuple(each.theirs.entry for each in cause.differences if each.theirs),
-            trade=known[0].trade if known else first.trade,
+            trade=trade,
+            ticker=self._books.ticker(trade),
             story=story,
             send=send,
             fixes=tuple(fix for fix, applies in offered.items() if applies),

@@ -4,11 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cache
+from typing import NamedTuple
 
 from workstation.business.accounts import bare
 from workstation.business.reconciliation.ours import REPORTS, Line
 from workstation.business.reports.book import ReportBook
 from workstation.business.reports.rows import Filters, ReportFile, Scope, is_custodian
+from workstation.business.standing import UNSETTLED
 from workstation.business.terms import same_party
 
 
@@ -42,6 +45,15 @@ class File:
         return self.scope is not None and self.scope.filters == Filters()
 
 
+class Reach(NamedTuple):
+    """Of the files that may count for an account."""
+
+    earliest: int
+    """The Unix second of the first."""
+    newest: dict[str, int]
+    """The rank of the last, by report."""
+
+
 Place = tuple[str, bool, str | None]
 """A report, whether it is the custodian's, and an account or None for all."""
 
@@ -62,7 +74,7 @@ class Coverage:
         for rank, each in reversed(list(enumerate(found))):
             self._add(each, rank, day)
         self.newest = {file.report: file for file in reversed(self.files.values())}
-        self.earliest = min((file.second for file in self.files.values()), default=2**63)
+        self.reach = cache(self._reach)
         self.to_custodians = [file for file in self.files.values() if file.to_custodian]
 
     def of(self, line: Line) -> File | None:
@@ -83,6 +95,12 @@ class Coverage:
         """Of the files that may count for lines in these accounts."""
         named = (f for each in accounts for report in REPORTS for f in self.naming(report, each))
         return {file.time for file in (*named, *self.to_custodians)}
+
+    def _reach(self, account: str) -> Reach:
+        named = {report: self.naming(report, account) for report in REPORTS}
+        seconds = [int(time.timestamp()) for time in self.times([account])]
+        newest = {report: files[0].rank if files else -1 for report, files in named.items()}
+        return Reach(min(seconds, default=UNSETTLED), newest)
 
     def _add(self, each: ReportFile, rank: int, day: date) -> None:
         scope = each.scope if each.scope and _can_be_judged(each.scope, day) else None

@@ -84,6 +84,7 @@ class Break(Value, frozen=True, kw_only=True):
     our_lines: tuple[Entry, ...] = ()
     their_lines: tuple[Entry, ...] = ()
     trade: Trade | None = None
+    ticker: str | None = None
     story: str | None = None
     """An id that opens its story. None for a trade that we know only from B3's file."""
     send: str | None = None

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from workstation.business import events
+from workstation.business.accounts import bare
 from workstation.business.facts import Adopted, AnyFact
 from workstation.business.follower import Follower
 from workstation.business.reconciliation import sightings
@@ -86,11 +87,11 @@ class Breaks(Follower):
 
 
 def _facts(record: Record, event: events.ReportAdopted) -> list[AnyFact]:
-    shown = {(each.report, each.id, each.account) for each in event.theirs}
+    shown = {(each.report, each.id, bare(each.account)) for each in event.theirs}
     gone = [
         replace(each, quantity=Decimal(0), status=None)
         for each in event.ours
-        if each.report == ALLOCATIONS and (each.report, each.id, each.account) not in shown
+        if each.report == ALLOCATIONS and (each.report, each.id, bare(each.account)) not in shown
     ]
     entries = [*event.theirs, *gone]
 

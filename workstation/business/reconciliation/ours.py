@@ -27,7 +27,7 @@ _SECOND = timedelta(seconds=1)
 _MOST_SUMS = 100
 _NO_CUSTODY = Custody()
 _PROCESSED = str(Code.PROCESSED)
-_HELD = frozenset(
+HELD = frozenset(
     {
         PositionState.CAPTURED,
         PositionState.TAKEN_UP,
@@ -82,7 +82,7 @@ def lines_of(position: Position) -> list[Line]:
     if not position.account:
         left_open += (Reason.ASSUMED_ACCOUNT,)
     lines = []
-    if state in _HELD and position.quantity > 0:
+    if state in HELD and position.quantity > 0:
         assumed = (Reason.ASSUMED_ACCOUNT,) if state is PositionState.RETURNED else ()
         held = position.account, position.quantity, position.status or _PROCESSED, position.custody
         lines.append(Line(ALLOCATED, position.allocation_id, *held, trade, left_open + assumed))
@@ -138,7 +138,7 @@ def _with_undecided(lines: list[Line], result: LegResult, standing: Standing) ->
     own_id, quantity = result.new_id or leg.allocation_id, leg.quantity if waits else Decimal(0)
 
     def remainder(line: Line) -> Line:
-        sums = {leg.quantity + each for each in (0, *sorted(line.slack)[-_MOST_SUMS:])}
+        sums = {leg.quantity + each for each in (Decimal(0), *sorted(line.slack)[-_MOST_SUMS:])}
         left = max(line.quantity - quantity, Decimal(0))
         return line._replace(quantity=left, slack=line.slack | sums)
 

@@ -12,8 +12,12 @@ from workstation.journal.database import Database
 
 Row = tuple[Any, ...]
 _OURS = "SELECT trade_id, story, latest, data FROM positions WHERE"
-_THEIRS = """SELECT trade_id, file, allocation_id, account, quantity, status, custodian,
-    custody_account, sub_account, party, security_id, side, ticker, price, segment, market
+GAP = "\x1f"
+"""Between the fields of a line, which cost less to fetch together. XML cannot hold it."""
+_THEIRS = f"""SELECT trade_id, file,
+    printf('{GAP.join(["%s"] * 8)}', allocation_id, account, quantity, status, custodian,
+        custody_account, sub_account, party),
+    printf('{GAP.join(["%s"] * 6)}', security_id, side, ticker, price, segment, market)
     FROM report_lines WHERE"""
 _FILES = "(SELECT value FROM json_each(?))"
 

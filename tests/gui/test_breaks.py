@@ -1,0 +1,71 @@
+import os
+from datetime import timedelta
+
+from tests.gui.seat import label
+
+
+async def test_a_clerk_asks_for_reports_and_works_through_the_breaks(seat):
+    async def later():
+        seat.training.clock.advance(timedelta(seconds=2))
+        await seat.exchange()
+
+    async def reconciled(count):
+        await seat.until("the run", lambda: pane.task and pane.task.done())
+        await seat.until("the list", lambda: len(pane.table.rows) == count)
+        await seat.refreshed()
+
+    def shot(name):
+        if folder := os.environ.get("B3WS_TEST_SHOTS"):
+            (seat.dialog() or seat.window).grab().save(f"{folder}/{name}.png")
+
+    pane, b3 = seat.window.breaks, seat.b3
+    more, lost, _ = (b3.capture() for _ in range(3))
+    await later()
+    b3.plant("quantity", allocation_id=more)
+    b3.plant("only_ours", allocation_id=lost)
+    missed = b3.plant("missed_trade").allocation_id
+    await later()
+    await seat.press("Ctrl+Shift+D")
+    assert "não foi conciliada" in pane.summary.text()
+    await seat.press("F5")
+    await seat.until("the run", lambda: "Nada foi coberto" in pane.summary.text())
+    shot("nothing")
+
+    await seat.press("Ctrl+R")
+    assert "BVBG.013, conta 9000" in await seat.question()
+    await seat.confirm()
+    await later()
+    await reconciled(3)
+    assert "3 divergências" in seat.window.banner.text()
+
+    await seat.find(more)
+    await seat.until("the filter", lambda: len(pane.table.rows) == 1)
+    await seat.press("Down", "Ctrl+Return")
+    asked = await seat.question()
+    assert "Nosso: 1.000 na conta 9000" in asked
+    assert "Da B3: 1.100 na conta 9000" in asked
+    shot("adopt")
+    await seat.type("conferido\n")
+    await seat.press("Escape")
+    await reconciled(2)
+
+    pane.table.select(lambda row: row.found.id == lost)
+    await seat.press("Ctrl+J")
+    await seat.type("<b>chamado 77</b>\n")
+    await seat.until("the note", lambda: "<b>chamado 77</b>" in label(pane, "why"))
+    await seat.until("the alarm", lambda: "1 divergência " in seat.window.banner.text())
+
+    pane.table.select(lambda row: row.found.id == missed)
+    shot("large")
+    seat.window.resize(910, 512)
+    await seat.press("Ctrl+B")
+    await seat.confirm()
+    shot("small")
+    await later()
+    await reconciled(1)
+    assert "abertas: 0. Explicadas: 1. Linhas que batem: 3" in pane.summary.text()
+    assert "diverg" not in seat.window.banner.text()
+
+    await seat.press("Down", "Return")
+    await seat.until("the story", lambda: seat.window.story.story)
+    assert "break_explained" in [each.kind for each in seat.window.story.story.moments]
