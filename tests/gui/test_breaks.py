@@ -66,6 +66,9 @@ async def test_a_clerk_asks_for_reports_and_works_through_the_breaks(seat):
     assert "abertas: 0. Explicadas: 1. Linhas que batem: 3" in pane.summary.text()
     assert "diverg" not in seat.window.banner.text()
 
-    await seat.press("Down", "Return")
+    await seat.press("Down", "Ctrl+L")
+    await seat.until("the allocation", lambda: seat.allocations.only_selected())
+    assert seat.allocations.only_selected().id == lost
+    await seat.press("Ctrl+Shift+D", "Return")
     await seat.until("the story", lambda: seat.window.story.story)
     assert "break_explained" in [each.kind for each in seat.window.story.story.moments]

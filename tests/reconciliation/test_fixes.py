@@ -10,6 +10,7 @@ from tests.cli.running import invoke, picked, rows
 from tests.reconciliation.floor import ALLOCATIONS, CAPTURES, DAY
 from workstation.cli.reconciling import BREAK_KEYS
 from workstation.service import AllocationLeg
+from workstation.service.past import as_of
 
 ONLY = (ALLOCATIONS,)
 
@@ -26,6 +27,8 @@ def test_an_explained_break_stays_explained_until_its_values_change(floor):
 
     floor.b3.plant("quantity")
     floor.report(ONLY)
+    before_explaining = floor.now
+    floor.wait()
     (row,) = rows(reconcile(), status=1)
     assert tuple(row) == BREAK_KEYS
     assert picked([row], "id", "kind", "ours", "theirs") == [(trade, "quantity", "1000", "1100")]
@@ -52,6 +55,8 @@ def test_an_explained_break_stays_explained_until_its_values_change(floor):
     assert floor.found() == {(trade, "quantity")}
     assert rows(reconcile("--adopt", trade, "--note", "checked")) == []
     assert floor.holdings() == {(trade, "9000"): 1200}
+    with as_of(floor.desk.home, before_explaining) as past:
+        assert [each.theirs for each in past.reconciliation.of_day(DAY).breaks] == ["1100"]
 
 
 @pytest.mark.parametrize(
@@ -107,8 +112,9 @@ def test_an_unheard_take_up_and_an_unheard_rejection_are_adopted_once(floor):
     assert floor.pending() == {}
 
 
-def test_an_adopted_trade_is_not_doubled_by_its_capture(floor):
-    trade = floor.b3.capture()
+@pytest.mark.parametrize("with_account", [True, False])
+def test_an_adopted_trade_is_not_doubled_by_its_capture(floor, with_account):
+    trade = floor.b3.capture(with_account=with_account)
     lost = floor.post()
     floor.wait()
     assert floor.report() == {(trade, "only_b3")}

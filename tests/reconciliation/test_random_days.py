@@ -1,12 +1,14 @@
 """Against the simulator's own books: no break where there is none, and each planted one."""
 
 import os
+from contextlib import suppress
 
 import pytest
 
 from tests.business.bench import refusal
 from tests.reconciliation.random_day import RandomDay
 from workstation.business.reconciliation import allocations
+from workstation.service import Refused
 
 SEEDS = int(os.environ.get("B3WS_TEST_DAYS", "2"))
 
@@ -35,6 +37,32 @@ def test_work_before_during_and_after_the_reports_is_no_break(floor, seed, monke
     assert {reason for reason, _ in floor.gaps()}.isdisjoint({"no_file", "later", "same_second"})
     left = {name for _, name in floor.gaps()}
     assert floor.done.agreed["BVBG.013"] >= len({name for name, _ in floor.b3s()} - left) > 0
+
+
+@pytest.mark.parametrize("seed", range(200, 200 + max(SEEDS // 2, 1)))
+def test_what_is_adopted_after_an_outage_is_not_doubled_when_the_messages_come(floor, seed):
+    day = RandomDay(floor, seed)
+    day.work(25)
+    day.deliver()
+    floor.wait()
+    for act in [day.allocate, day.trade, day.offer, day.answer, day.decide, day.remove] * 2:
+        with suppress(Refused):
+            act()
+    lost = floor.post()
+    floor.wait(400)
+    lost += floor.post()
+    floor.wait()
+    assert floor.report()
+    for _ in range(30):  # One adoption may change the other breaks of its trade.
+        if floor.found():
+            floor.breaks.adopt(floor.done.breaks[0], "the link was down")
+    assert floor.found() == set(), floor.done.breaks
+
+    day.to_desk += lost
+    day.deliver()
+    assert floor.found() == set(), floor.done.breaks
+    assert floor.report() == set(), floor.done.breaks
+    assert "unconfirmed" not in floor.alarms()
 
 
 def planted_on(floor):

@@ -19,6 +19,7 @@ from workstation.business.facts import (
     Notice,
     Status,
     Story,
+    TypedAccount,
 )
 from workstation.business.reconciliation.findings import Entry, custody_differs
 from workstation.business.reports.rows import ALLOCATIONS, TAKE_UPS
@@ -33,6 +34,7 @@ _WAITS = (Code.RISK_PENDING, Code.OFF_HOUR_PENDING)
 def completed(story: Story, derive: Derive) -> Story:
     adopted = story.of(Adopted)
     told = replace(story, facts=[fact for fact in story.facts if type(fact) is not Adopted])
+    told = _with(told, _accounts(adopted, told))
     results = {result.leg.id: result for result in derive(told)[1]} if adopted else {}
     # At one time, what settles a request or a give-up goes before the quantity that it leaves.
     asked = {(leg.to_account, leg.quantity) for leg in told.of(Leg)}
@@ -45,7 +47,10 @@ def completed(story: Story, derive: Derive) -> Story:
         or (each.line.account, each.line.quantity) in asked
     ]
     for each in sorted(settles, key=lambda each: (each.line.report == ALLOCATIONS, each.time)):
-        told = _with(told, _statuses(each, derive(told.until(each.line.time)), told, results))
+        along = {other.allocation_id for other in adopted if other.seq == each.seq}
+        then = derive(told.until(each.line.time))
+        leg = _leg_of(each.line, then, told, results, along)
+        told = _with(told, _statuses(each, then[0], leg))
     results = {result.leg.id: result for result in derive(told)[1]} if settles else results
     for each in sorted(adopted, key=lambda each: (each.time, each.seq)):
         if each.line.report == ALLOCATIONS:
@@ -59,10 +64,19 @@ def _with(story: Story, more: Iterator[AnyFact]) -> Story:
     return replace(story, facts=sorted([*story.facts, *more], key=lambda fact: fact.seq))
 
 
-def _statuses(
-    adopted: Adopted, then: Derived, story: Story, results: dict[str, LegResult]
-) -> Iterator[AnyFact]:
-    line, (positions, _) = adopted.line, then
+def _accounts(adopted: list[Adopted], story: Story) -> Iterator[AnyFact]:
+    """A public offer's 012 names no account, and must not sit beside the line that does."""
+    unplaced = {each.allocation_id for each in story.of(Capture) if not each.account}
+    unplaced -= {each.allocation_id for each in story.of(TypedAccount)}
+    for each in adopted:
+        if each.allocation_id in unplaced and each.line.account:
+            yield TypedAccount(
+                seq=each.seq, time=each.time, allocation_id=each.line.id, account=each.line.account
+            )
+
+
+def _statuses(adopted: Adopted, positions: list[Position], leg: Leg | None) -> Iterator[AnyFact]:
+    line = adopted.line
     code, name = line.status or Code.PROCESSED, line.id
     known = [each for each in positions if each.allocation_id == name]
     give_up = next((each.give_up for each in known if each.give_up), None)
@@ -74,7 +88,7 @@ def _statuses(
             seq=seq, time=time, allocation_id=name, code=code, previous_id=previous, leg_id=leg_id
         )
 
-    leg = None if known or line.report == TAKE_UPS else _leg_of(line, then, story, results)
+    leg = None if known or line.report == TAKE_UPS else leg
     if line.report == ALLOCATIONS:
         if leg:
             yield status(code, leg)
@@ -103,7 +117,9 @@ def _statuses(
         yield status(code)
 
 
-def _leg_of(line: Entry, then: Derived, story: Story, results: dict[str, LegResult]) -> Leg | None:
+def _leg_of(
+    line: Entry, then: Derived, story: Story, results: dict[str, LegResult], along: set[str]
+) -> Leg | None:
     """Our request of which the line is the result, if B3 had not said so by then."""
     unheard = [
         result.leg
@@ -123,7 +139,9 @@ def _leg_of(line: Entry, then: Derived, story: Story, results: dict[str, LegResu
         and leg.time <= line.time
         and (bare(leg.to_account or ""), leg.quantity) == (bare(line.account), line.quantity)
     ]
-    return next(iter(named or alike), None)
+    # Of legs alike, it is one whose source was adopted along with it. Otherwise nothing says.
+    found = named or [leg for leg in alike if leg.allocation_id in along] or alike
+    return found[0] if len({leg.allocation_id for leg in found}) == 1 else None
 
 
 def _holding(
