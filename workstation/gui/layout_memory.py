@@ -2,15 +2,20 @@
 
 import json
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QObject, QSize
 from PySide6.QtWidgets import QSplitter, QTableView, QWidget
+
+from workstation.gui.pane import Pane
 
 DRAFT = "window layout"
 
 
-def layout_of(window: QWidget) -> str:
+def layout_of(window: QWidget, before: str | None) -> str:
+    """What was saved `before` stays for the panes that were not built this time."""
     sizes = {name: _sizes(part) for name, part in _parts(window).items()}
-    return json.dumps({"window": [window.width(), window.height()], **sizes})
+    return json.dumps(
+        json.loads(before or "{}") | sizes | {"window": [window.width(), window.height()]}
+    )
 
 
 def fitted(window: QWidget, width: int, height: int) -> QSize:
@@ -23,7 +28,14 @@ def restore_layout(window: QWidget, text: str | None) -> None:
     saved = json.loads(text or "{}")
     if "window" in saved:
         window.resize(fitted(window, *saved["window"]))
-    for name, part in _parts(window).items():
+    restore_parts(window, text)
+
+
+def restore_parts(holder: QWidget, text: str | None) -> None:
+    if not text:
+        return
+    saved = json.loads(text)
+    for name, part in _parts(holder).items():
         sizes = saved.get(name, [])
         # A pane that was never shown has no sizes yet, and another version may have more columns.
         if len(sizes) != len(_sizes(part)) or not all(sizes):
@@ -40,6 +52,10 @@ def _parts(window: QWidget) -> dict[str, QSplitter | QTableView]:
     parts: dict[str, QSplitter | QTableView] = {}
     for part in found:
         if isinstance(part, QSplitter | QTableView) and (name := part.objectName()):
+            pane: QObject | None = part
+            while pane is not None and not isinstance(pane, Pane):
+                pane = pane.parent()
+            name = f"{type(pane).__name__} {name}"
             parts[f"{name} {sum(each.startswith(name) for each in parts)}"] = part
     return parts
 

@@ -43,6 +43,7 @@ from workstation.gui.lots_pane import LotsPane
 from workstation.gui.notifier import Notifier
 from workstation.gui.opening import Opening
 from workstation.gui.pane import Pane, make_action
+from workstation.gui.panes import P, Panes
 from workstation.gui.pending_pane import PendingPane
 from workstation.gui.preferences import Preferences
 from workstation.gui.question import Question, is_asking
@@ -91,49 +92,20 @@ class Window(QMainWindow):
         self.inbox, self.sends = InboxPane(bridge, look), SendsPane(bridge, look)
         self.alarms = AlarmsPane(bridge, look)
         self.story = StoryPane(bridge, look)
-        self.instruments = InstrumentsPane(bridge, look)
-        self.reports = ReportsPane(bridge, look)
-        self.hashes, self.closing = HashesPane(bridge, look), ClosingPane(bridge, look)
         self.breaks = BreaksPane(bridge, look, loop)
-        self.panes: list[Pane] = [
-            self.pending,
-            self.allocations,
-            self.inbox,
-            self.sends,
-            self.alarms,
-            self.lots,
-            self.lot_sends,
-            self.day,
-            self.accounts,
-            self.story,
-            self.reports,
-            self.instruments,
-            self.breaks,
-            self.hashes,
-            self.closing,
-        ]
-        self._stack, self.queues = (
-            form.get(QStackedWidget, "panes"),
-            form.get(QListWidget, "queues"),
-        )
+        self.queues = form.get(QListWidget, "queues")
+        self._panes = Panes(self.queues, form.get(QStackedWidget, "panes"), look)
+        self._layout: str | None = None
+        self._panes.built.connect(self._wire)
+        self._panes.switched.connect(self._switch)
+        self._list_panes()
         self._build_menus()
-        for place, pane in enumerate(self.panes):
-            self._stack.addWidget(pane)
-            self.queues.addItem(pane.table.accessibleName())
-            pane.counted.connect(partial(self._show_count, place))
-            pane.wants_message.connect(lambda seq: self._show_messages([seq]))
-            pane.wants_story.connect(self._show_story_of)
-            pane.wants_allocation.connect(self._show_allocation)
-        names = [self.pending.table.accessibleName() + " (999)"]
-        names += (pane.table.accessibleName() for pane in self.panes)
+        names = [f"{self._panes.titles[0]} (999)", *self._panes.titles]
         widest = max(map(self.fontMetrics().horizontalAdvance, names))
         self.queues.setFixedWidth(widest + 2 * self.fontMetrics().height())
-        self.queues.currentRowChanged.connect(self._switch)
         self.allocations.wants_lot.connect(self._show_lot)
         self.day.wants_lot.connect(self._show_lot)
         self.lots.editor.sent.connect(self._show_lot_send)
-        self.hashes.wants_report.connect(self._show_report)
-        self.closing.wants_mending.connect(self._mend)
         self.breaks.wants_send.connect(self._show_send)
         self.closed.connect(self.breaks.stop)
         self.alarms.wants_alarm.connect(self._follow)
@@ -144,14 +116,63 @@ class Window(QMainWindow):
         bridge.told.connect(self.status.tell)
         self.resize(layout_memory.fitted(self, 1366, 728))
         self.go_to(self.pending)
-        bridge.ask(
-            lambda desk: desk.load_draft(layout_memory.DRAFT),
-            partial(layout_memory.restore_layout, self),
-        )
+        bridge.ask(lambda desk: desk.load_draft(layout_memory.DRAFT), self._restore_layout)
         bridge.pulse()
 
+    def _list_panes(self) -> None:
+        panes, made_from = self._panes, (self._bridge, self._look)
+        first: list[Pane] = [self.pending, self.allocations, self.inbox, self.sends, self.alarms]
+        for pane in (*first, self.lots, self.lot_sends, self.day, self.accounts, self.story):
+            panes.add(pane)
+        panes.add_later(ReportsPane, "reports.title", partial(ReportsPane, *made_from))
+        panes.add_later(InstrumentsPane, "instruments.title", partial(InstrumentsPane, *made_from))
+        panes.add(self.breaks)
+        panes.add_later(HashesPane, "hashes.title", partial(HashesPane, *made_from))
+        panes.add_later(ClosingPane, "closing.title", partial(ClosingPane, *made_from))
+
+    def _wire(self, pane: Pane) -> None:
+        pane.wants_message.connect(lambda seq: self._show_messages([seq]))
+        pane.wants_story.connect(self._show_story_of)
+        pane.wants_allocation.connect(self._show_allocation)
+        if isinstance(pane, HashesPane):
+            pane.wants_report.connect(self._show_report)
+        elif isinstance(pane, ClosingPane):
+            pane.wants_mending.connect(self._mend)
+        layout_memory.restore_parts(pane, self._layout)
+
+    def _restore_layout(self, saved: str | None) -> None:
+        self._layout = saved
+        layout_memory.restore_layout(self, saved)
+
+    def pane(self, kind: type[P]) -> P:
+        return self._panes.get(kind)
+
+    @property
+    def panes(self) -> list[Pane]:
+        """All of them, so it builds those that nobody has wanted yet."""
+        return self._panes.all()
+
+    @property
+    def reports(self) -> ReportsPane:
+        return self.pane(ReportsPane)
+
+    @property
+    def instruments(self) -> InstrumentsPane:
+        return self.pane(InstrumentsPane)
+
+    @property
+    def hashes(self) -> HashesPane:
+        return self.pane(HashesPane)
+
+    @property
+    def closing(self) -> ClosingPane:
+        return self.pane(ClosingPane)
+
+    def _go_to_kind(self, kind: type[Pane]) -> None:
+        self.go_to(self.pane(kind))
+
     def go_to(self, pane: Pane) -> None:
-        self.queues.setCurrentRow(self.panes.index(pane))
+        self._panes.show(pane)
         pane.table.setFocus()
         if pane is self.story:
             self.story.ask_for_id()
@@ -187,7 +208,7 @@ class Window(QMainWindow):
             self.closed.emit()
             return
         event.ignore()
-        layout = layout_memory.layout_of(self)
+        layout = layout_memory.layout_of(self, self._layout)
 
         def last_look(desk: Desk) -> Pulse:
             desk.save_draft(layout_memory.DRAFT, layout)
@@ -237,12 +258,8 @@ class Window(QMainWindow):
             ],
         )
         places: list[tuple[str, str, Callable[[], object]]] = [
-            (
-                pane.table.accessibleName(),
-                pane.shortcut or f"Ctrl+{number % 10}",
-                partial(self.go_to, pane),
-            )
-            for number, pane in enumerate(self.panes, 1)
+            (title, shortcut, partial(self._go_to_kind, kind))
+            for title, shortcut, kind in self._panes.shortcuts()
         ]
         self._go_menu = self.add_menu(
             say("window.go_menu"), [*places, (say("window.filter"), "Ctrl+F", self._filter)]
@@ -262,23 +279,18 @@ class Window(QMainWindow):
         self.menuBar().addMenu(self.preferences)
 
     def _selected(self) -> object:
-        return self.panes[self._stack.currentIndex()].table.only_selected()
+        return self._panes.current().table.only_selected()
 
-    def _switch(self, place: int) -> None:
-        self._stack.setCurrentIndex(place)
+    def _switch(self, pane: Pane) -> None:
         # Only the pane in view has its actions in the menu, so panes can share shortcuts.
         for action in self._actions.actions():
             self._actions.removeAction(action)
-        self._actions.addActions(self.panes[place].menu_actions())
+        self._actions.addActions(pane.menu_actions())
 
     def _filter(self) -> None:
-        if line := self.panes[self._stack.currentIndex()].filter:
+        if line := self._panes.current().filter:
             line.setFocus()
             line.selectAll()
-
-    def _show_count(self, place: int, count: int) -> None:
-        name = self.panes[place].table.accessibleName()
-        self.queues.item(place).setText(f"{name} ({self._look.spell(count)})" if count else name)
 
     def _pulsed(self, pulse: Pulse) -> None:
         overview = pulse.overview
@@ -365,7 +377,7 @@ class Window(QMainWindow):
         self.lot_sends.reveal(lot_send)
 
     def _show_story(self) -> None:
-        focus, pane = self.focusWidget(), self.panes[self._stack.currentIndex()]
+        focus, pane = self.focusWidget(), self._panes.current()
         rows = focus.selected() if isinstance(focus, Table) else []
         if pane is not self.story:
             self.story.reveal(rows if any(map(ids_of, rows)) else pane.table.selected())
@@ -380,7 +392,7 @@ class Window(QMainWindow):
         self.allocations.reveal(allocation_id)
 
     def _bundle(self) -> None:
-        pane = self.panes[self._stack.currentIndex()]
+        pane = self._panes.current()
         rows = pane.table.selected() if pane in (self.inbox, self.sends) else []
         seqs = [row.seq for row in rows]
         story = self.story.story if pane is self.story else None
@@ -388,7 +400,7 @@ class Window(QMainWindow):
 
     def _export(self) -> None:
         """The table that has the focus, or else the pane's own."""
-        focus, pane = self.focusWidget(), self.panes[self._stack.currentIndex()]
+        focus, pane = self.focusWidget(), self._panes.current()
         ask_to_export(focus if isinstance(focus, Table) else pane.table, self._bridge, self._look)
 
     def _show_messages(self, seqs: list[int]) -> None:
