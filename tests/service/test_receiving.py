@@ -20,8 +20,7 @@ from tests.service.support import (
     sample,
 )
 from workstation.business.fold import Fold
-from workstation.service import Query, Refused, Standing, Trouble
-from workstation.service import link as link_module
+from workstation.service import Query, Refused, Standing, Trouble, receiver
 from workstation.service.jobs import import_apart
 from workstation.service.links import Links
 from workstation.transport.protocol import TransportError
@@ -168,7 +167,7 @@ def test_a_large_file_that_keeps_failing_lets_the_next_one_in(home, thread, monk
             raise Trouble()
         return []
 
-    monkeypatch.setattr(link_module, "import_apart", failing)
+    monkeypatch.setattr(receiver, "import_apart", failing)
     for name in ("a.gz", "b.gz"):
         deliver(home, gzip.compress(sample(1)), name)
     asyncio.run(passes_until(Links(thread, apart=True), lambda: "b.gz" not in waiting(home)))
@@ -209,3 +208,14 @@ def test_the_death_of_the_other_process_is_reported(home):
 
     with pytest.raises(Trouble, match="stopped unexpectedly"):
         asyncio.run(killed())
+
+
+def test_a_file_that_cannot_be_moved_keeps_no_later_batch_out(desk, home, clock, monkeypatch):
+    def stop():
+        raise TransportError("the share", "read-only")
+
+    monkeypatch.setattr(receiver, "_ARRIVALS_A_COMMIT", 1)
+    for number in (3, 4, 5):
+        deliver(home, sample(number), f"{number}.xml")
+    assert one_pass(home, clock, interrupted(home, "before acknowledge", stop)).troubles
+    assert len(desk.approvals.pending()) == 3

@@ -9,9 +9,9 @@ from workstation.business.facts import Story
 from workstation.business.reading import read
 from workstation.business.standing import derive, of_a_capture
 from workstation.business.terms import Terms
-from workstation.service import Desk, create_home, link
+from workstation.service import Desk, create_home, receiver
 from workstation.service.dispatch import Dispatch
-from workstation.service.intake import make_ready
+from workstation.service.intake_batch import make_ready
 from workstation.service.links import sync
 from workstation.service.read_ahead import ReadAhead
 from workstation.transport.broker import QueueMessage
@@ -88,8 +88,8 @@ def test_a_backlog_is_read_ahead_and_the_readers_death_loses_nothing(
 ):
     for n in range(8):
         deliver(home, sample(1, AllcnId=f"T-{n}"), f"{n}.xml")
-    monkeypatch.setattr(link, "_ARRIVALS_A_COMMIT", 2)
-    monkeypatch.setattr(link, "_WORTH_A_PROCESS", 4)
+    monkeypatch.setattr(receiver, "_ARRIVALS_A_COMMIT", 2)
+    monkeypatch.setattr(receiver, "_WORTH_A_PROCESS", 4)
     start, together, read_ahead = ReadAhead.start, Dispatch.take_in_together, []
 
     def started(ahead):

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLabel, QSizePolicy, QStatusBar
 from workstation.gui.look import Look, plain_tip, set_role
 from workstation.phrases import BRASILIA
 from workstation.service import Overview
-from workstation.service.link import Pass
+from workstation.service.link_pass import Pass
 from workstation.service.presence import LinkState
 
 _TOLD_MS = 12_000

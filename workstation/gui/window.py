@@ -55,7 +55,7 @@ from workstation.gui.story_pane import StoryPane, ids_of
 from workstation.gui.table import Table
 from workstation.phrases import Phrase
 from workstation.service import Alarm, Desk, DeskError, LotKey, Place
-from workstation.service.link import Pass
+from workstation.service.link_pass import Pass
 
 _LEAVING_ALARMS = ("uncollected", "held", "queued_near_deadline", "deadline_near")
 

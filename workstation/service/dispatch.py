@@ -9,14 +9,8 @@ from workstation.journal.outbox import Attempt, Step
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem, Refused
 from workstation.service.config import Config
-from workstation.service.intake import (
-    Imported,
-    Progress,
-    ReadyBatch,
-    make_ready,
-    take_in,
-    take_ready,
-)
+from workstation.service.intake import Imported, Progress, take_in
+from workstation.service.intake_batch import ReadyBatch, make_ready, take_ready
 from workstation.service.link_settings import FOLDERS, Family, route
 from workstation.service.office import Office, storable
 from workstation.transport.protocol import Delivery, Fate, Parcel

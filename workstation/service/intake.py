@@ -1,28 +1,26 @@
 """Journals whatever arrives, exactly as it came, in short commits."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO
 
 from workstation.business import events
 from workstation.business.arrivals import is_part, is_repeat
 from workstation.business.events import Fault
 from workstation.business.followers import SNAPSHOTS
-from workstation.business.reading import Reading, read
+from workstation.business.reading import read
 from workstation.business.snapshots import file_family
-from workstation.journal.contents import Packed, Span, digest_of, pack
+from workstation.journal.contents import Span, digest_of, pack
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem
 from workstation.service.instrument_intake import MasterIntake
-from workstation.service.office import Office, storable
-from workstation.transport.protocol import Delivery
+from workstation.service.office import Office
 from workstation.wire import archives
-from workstation.wire.documents import DocumentReader, Piece, plain_message
+from workstation.wire.documents import DocumentReader, Piece
 from workstation.wire.master_file import FILES, as_master
-from workstation.wire.pack import SchemaPack
 from workstation.wire.sniff import HEAD_BYTES
 from workstation.wire.validation import is_valid
 
@@ -93,7 +91,7 @@ def take_in(
         master, member.chunks = as_master(member.chunks)
         if master is None:
             return document(member).take()
-        arrival = events.Arrival(source=source, name=_last_part(member.name), link=link)
+        arrival = events.Arrival(source=source, name=last_part(member.name), link=link)
         taken = MasterIntake(office, member, master, arrival)
         taken.take(report_messages)
         counts = taken.messages, taken.new, taken.invalid
@@ -106,71 +104,6 @@ def take_in(
     return found
 
 
-class Ready(NamedTuple):
-    """A delivery that is one plain message, with all done that needs no journal."""
-
-    start: int
-    length: int
-    digest: bytes
-    valid: bool | None
-    reading: Reading
-
-
-class ReadyBatch(NamedTuple):
-    block: Packed
-    """The bytes of the ready ones. Together they compress to a fraction of what each would."""
-    deliveries: list[Ready | None]
-    """None for one that has to go the long way, through `take_in`."""
-
-
-def make_ready(batch: Sequence[Delivery], schemas: SchemaPack) -> ReadyBatch:
-    contents = []
-    for delivery in batch:
-        with delivery.open() as file:
-            contents.append(file.read())
-    # Step by step over the whole batch, which is kinder to the processor's caches.
-    messages = [plain_message(data) for data in contents]
-    verdicts = [is_valid(each, schemas) if each else None for each in messages]
-    block, found = bytearray(), list[Ready | None]()
-    for data, parsed, valid in zip(contents, messages, verdicts, strict=True):
-        if parsed:
-            found.append(
-                Ready(len(block), len(data), digest_of(data), valid, read(parsed, False, valid))
-            )
-            block += data
-        else:
-            found.append(None)
-    return ReadyBatch(pack(bytes(block)), found)
-
-
-def take_ready(
-    office: Office, batch: Sequence[Delivery], ready: ReadyBatch, link: str
-) -> list[list[Imported]]:
-    """The same records as `take_in` would make of each, in one commit."""
-    journal, found, block = office.journal, [], None
-    with office.recording() as record:
-        for delivery, each in zip(batch, ready.deliveries, strict=True):
-            name = storable(delivery.name)
-            if each is None:
-                with delivery.open() as file:
-                    found.append(take_in(office, name, file, "link", link=link))
-                continue
-            short = _last_part(name)
-            new = not is_repeat(journal, office.index, each.digest, "link")
-            if new:
-                block = block or journal.contents.add_block(ready.block).block
-                journal.contents.name(each.digest, [Span(block, each.start, each.length)])
-                event = events.MessageReceived(
-                    source="link", name=short, link=link, valid=each.valid
-                )
-                record(event, each.digest, each.reading)
-            else:
-                repeat = events.DeliveryRepeated(source="link", name=short, link=link)
-                record(repeat, each.digest, None)
-            found.append([Imported(name, 1, int(new), int(each.valid is False))])
-    return found
-
-
 def _snapshot_key(reader: DocumentReader) -> str | None:
     """From the file's own header, so that a second try continues what a first one left."""
     described = reader.frame.description
@@ -180,7 +113,7 @@ def _snapshot_key(reader: DocumentReader) -> str | None:
     return sha256(" ".join(map(str, (*named, described.announced))).encode()).hexdigest()[:20]
 
 
-def _last_part(name: str) -> str:
+def last_part(name: str) -> str:
     return name.replace("\\", "/").rpartition("/")[2]
 
 
@@ -197,7 +130,7 @@ class _Document:
         self._link = link
         self._member = member
         self._source = source
-        self._name = _last_part(member.name)
+        self._name = last_part(member.name)
         self._report = report
         self._hash = sha256()
         self._spans: list[Span] = []

@@ -14,7 +14,8 @@ from workstation.phrases import Phrase, phrase
 from workstation.problems import DeskError, Problem
 from workstation.service.config import Config, Folders
 from workstation.service.desk_thread import DeskThread
-from workstation.service.link import Link, Pass, to_its_end
+from workstation.service.link import Link, to_its_end
+from workstation.service.link_pass import Pass
 from workstation.service.link_settings import FOLDERS, LinkSettings
 from workstation.service.office import storable
 from workstation.service.presence import BEAT_SECONDS, LinkReport, LinkState, Presence

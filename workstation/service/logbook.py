@@ -12,7 +12,7 @@ from pathlib import Path
 
 from workstation.phrases import BRASILIA, Phrase, phrase
 from workstation.service.alarms import Alarm, Place
-from workstation.service.link import Pass
+from workstation.service.link_pass import Pass
 from workstation.service.presence import LinkState
 
 log = logging.getLogger(__name__)

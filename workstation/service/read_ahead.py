@@ -11,7 +11,7 @@ from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 from workstation.service.home import Home
-from workstation.service.intake import ReadyBatch, make_ready
+from workstation.service.intake_batch import ReadyBatch, make_ready
 from workstation.service.office import Office, system_clock
 from workstation.transport.protocol import Delivery
 
