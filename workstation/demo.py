@@ -59,6 +59,22 @@ _LINK = "training"
 _SETTINGS = {
     "lending.sides": {"1": "SELL", "2": "BUYI"},
     "lending.instrument": "lending",
+    # Invented for training, as the simulator uses them. B3's own are not public.
+    "lending.side_codes": {"lender": 1, "borrower": 2},
+    "lending.closing_types": {"lender": 1, "borrower": 2, "direct": 3},
+    "lending.payment_types": {"registro": 1, "electronic_d0": 0, "electronic_d1": 0},
+    "lending.offer_statuses": {"available": 1, "closed": 2, "cancelled": 3, "rejected": 4},
+    "lending.request_statuses": {
+        "accepted": 1,
+        "error": 2,
+        "pending_carrying": 3,
+        "pending_custodian": 4,
+        "rejected": 5,
+    },
+    "lending.approval_statuses": {"lender_carrying": 1, "borrower_carrying": 2, "custodian": 3},
+    "lending.deal_statuses": {"confirmed": 1, "pending": 2, "rejected": 3, "cancelled": 4},
+    "lending.deal_origins": {"offer": 1, "direct": 2, "compulsory": 3},
+    "lending.contract_updates": {"created": 1, "changed": 2, "renewed": 3, "settled_early": 4},
     "codes.custodian_pending": 11,
     "codes.custodian_refused": 13,
     "codes.report_empty": ["SIM-EMPTY"],

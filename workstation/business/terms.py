@@ -55,11 +55,48 @@ class Limit(Setting, frozen=True):
 REPORTED_LIMITS = (Limit(Window.GIVE_UP, minutes=20), Limit(Window.ANSWER_GIVE_UP, minutes=40))
 
 
+Number = Annotated[int, Meta(ge=0, le=999_999_999)]
+_Code = Number | Annotated[str, Meta(pattern=r"^\S{1,10}\Z")]
+Heard = _Code | tuple[_Code, ...]
+"""B3 may have several codes for what is one thing to us."""
+
+
 class Lending(Setting, frozen=True):
-    """What a 013, 015 or 016 says of a lending trade, which the catalogue leaves open."""
+    """What the catalogues leave open about lending. Each list goes from a meaning to its code."""
 
     sides: dict[str, Literal["BUYI", "SELL"]] = {}
+    """With `instrument`: what a 013, 015 or 016 says of a lending trade."""
     instrument: Literal["lending", "underlying"] | None = None
+    side_codes: dict[Literal["lender", "borrower"], Number] = {}
+    closing_types: dict[Literal["lender", "borrower", "direct"], Number] = {}
+    payment_types: dict[Literal["registro", "electronic_d0", "electronic_d1"], Number] = {}
+    offer_statuses: dict[Literal["available", "closed", "cancelled", "rejected"], Heard] = {}
+    request_statuses: dict[
+        Literal["accepted", "error", "pending_carrying", "pending_custodian", "rejected"], Heard
+    ] = {}
+    approval_statuses: dict[
+        Literal["lender_carrying", "borrower_carrying", "custodian"], Heard
+    ] = {}
+    deal_statuses: dict[Literal["confirmed", "pending", "rejected", "cancelled"], Heard] = {}
+    deal_origins: dict[Literal["offer", "direct", "compulsory"], Heard] = {}
+    contract_updates: dict[Literal["created", "changed", "renewed", "settled_early"], Heard] = {}
+
+    def __post_init__(self) -> None:
+        for name in self.__struct_fields__:
+            if name not in ("sides", "instrument", "payment_types"):
+                codes = [c for each in getattr(self, name).values() for c in set(codes_in(each))]
+                if len(codes) != len(set(codes)):
+                    raise ValueError(f"`{name}` gives one code two meanings")
+
+
+def bare_code(code: str | int) -> str:
+    """01 and 1 are one code."""
+    text = str(code).strip()
+    return (text.lstrip("0") or "0") if text.isdigit() else text
+
+
+def codes_in(setting: Heard) -> tuple[str, ...]:
+    return tuple(map(bare_code, setting if isinstance(setting, tuple) else (setting,)))
 
 
 class Codes(Setting, frozen=True):

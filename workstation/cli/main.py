@@ -16,6 +16,7 @@ from workstation.cli import (
     hashes,
     home,
     instruments,
+    lending,
     links,
     lots,
     messages,
@@ -183,6 +184,7 @@ for module in (
     hashes,
     closing,
     reconciling,
+    lending,
 ):
     for command in module.COMMANDS:
         b3ws.add_command(_fitted(command))

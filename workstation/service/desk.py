@@ -31,6 +31,7 @@ from workstation.service.home import Home
 from workstation.service.home_pack import PackInForce
 from workstation.service.inbox import Inbox
 from workstation.service.instruments import Instruments
+from workstation.service.lending import Lending
 from workstation.service.lot_sends import LotSends
 from workstation.service.lots import Lots
 from workstation.service.office import Clock, Office, system_clock
@@ -92,6 +93,7 @@ class Desk:
         self.allocations = Allocations(office)
         self.accounts = Accounts(office)
         self.instruments = Instruments(office)
+        self.lending = Lending(office)
         self.lots = Lots(office)
         self.lot_sends = LotSends(office)
         self.day = Day(office)

@@ -1,0 +1,1 @@
+"""Securities lending: offers, closings, approvals and contracts."""
