@@ -4,6 +4,8 @@ from workstation.business.closing.following import ClosingFollower
 from workstation.business.follower import Follower
 from workstation.business.hashes.following import HashFollower
 from workstation.business.instruments.follower import InstrumentFollower
+from workstation.business.lending.contracts import Contracts
+from workstation.business.lending.deals import Deals
 from workstation.business.reconciliation.follower import Breaks
 from workstation.business.reports.follower import Reports
 
@@ -13,6 +15,8 @@ FOLLOWERS: tuple[type[Follower], ...] = (
     HashFollower,
     InstrumentFollower,
     ClosingFollower,
+    Deals,
+    Contracts,
 )
 
 SNAPSHOTS = frozenset(family for each in FOLLOWERS for family in each.SNAPSHOTS)
