@@ -132,7 +132,7 @@ def _check_account_number(account: str) -> None:
 
 def _queued_problems(event: events.MessageQueued, now: datetime, books: Books) -> Iterator[Problem]:
     allocation_id = event.allocation_id
-    if event.action is Action.OTHER:
+    if not event.action.is_of_an_allocation:
         return
     if event.action in ANSWERED_BY.values():
         asked = [

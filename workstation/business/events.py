@@ -25,6 +25,7 @@ class Action(StrEnum):
     ANSWER_GIVE_UP = "answer_give_up"
     ANSWER_CANCELLATION = "answer_cancellation"
     ANSWER_CUSTODY = "answer_custody"
+    ANSWER_LENDING = "answer_lending"
     REJECT_APPROVED = "reject_approved"
     OTHER = "other"
     """A type that moves no allocation."""
@@ -32,6 +33,11 @@ class Action(StrEnum):
     @property
     def moves_quantity(self) -> bool:
         return self in (Action.ALLOCATE, Action.REMOVE)
+
+    @property
+    def is_of_an_allocation(self) -> bool:
+        """If not, only a follower judges it."""
+        return self not in (Action.OTHER, Action.ANSWER_LENDING)
 
 
 class OffHour(Value, frozen=True, kw_only=True):
@@ -229,6 +235,14 @@ class PositionAdopted(Event, frozen=True, kw_only=True):
     note: str
 
 
+class ItemDismissed(Event, frozen=True, kw_only=True):
+    """A clerk's word that a pending item is over, where B3's cannot be read or never comes."""
+
+    id: str
+    asked_at: datetime
+    note: str
+
+
 class FlagsAcknowledged(Event, frozen=True, kw_only=True):
     kind: str
     records: tuple[str, ...]
@@ -340,6 +354,7 @@ KINDS: dict[str, type[Event]] = {
     "position_adopted": PositionAdopted,
     "break_explained": BreakExplained,
     "report_adopted": ReportAdopted,
+    "item_dismissed": ItemDismissed,
     "flags_acknowledged": FlagsAcknowledged,
     "accounts_imported": AccountsImported,
     "template_saved": TemplateSaved,

@@ -4,6 +4,7 @@ from workstation.business.closing.following import ClosingFollower
 from workstation.business.follower import Follower
 from workstation.business.hashes.following import HashFollower
 from workstation.business.instruments.follower import InstrumentFollower
+from workstation.business.lending.approvals_following import LendingApprovals
 from workstation.business.lending.contracts import Contracts
 from workstation.business.lending.deals import Deals
 from workstation.business.reconciliation.follower import Breaks
@@ -17,6 +18,7 @@ FOLLOWERS: tuple[type[Follower], ...] = (
     ClosingFollower,
     Deals,
     Contracts,
+    LendingApprovals,
 )
 
 SNAPSHOTS = frozenset(family for each in FOLLOWERS for family in each.SNAPSHOTS)

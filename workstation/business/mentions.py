@@ -34,6 +34,8 @@ class Mentions:
                 self._add(ID, [event.message_id], seq)
             case events.TickerTyped() | events.BreakExplained():
                 self._add(ID, [event.allocation_id], seq)
+            case events.ItemDismissed():
+                self._add(ID, [event.id], seq)
             case events.EvidencePromoted():
                 self._add(RECORD, [event.record], seq)
             case events.FlagsAcknowledged():

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from workstation.business.allocation.rules import MESSAGE_BYTES, quantity_fault
+from workstation.business.lending import approvals_drafts
 from workstation.business.terms import Calendar
 from workstation.business.trading_days import trading_days_after
 from workstation.phrases import BRASILIA, phrase
@@ -24,6 +25,8 @@ def rule_problems(message: Message, size: int, calendar: Calendar | None = None)
             return list(_answer(message.body))
         case "bvmf.018":
             return [*_report_request(message.body), *_report_date(message, calendar or Calendar())]
+        case "bvmf.122" | "bvmf.124":
+            return list(approvals_drafts.rule_problems(message.body))
         case _:
             return []
 

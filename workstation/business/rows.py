@@ -135,6 +135,8 @@ class QuestionKind(StrEnum):
     GIVE_UP = "give_up"
     GIVE_UP_CANCELLATION = "give_up_cancellation"
     CUSTODY_DIRECTION = "custody_direction"
+    LENDING_CUSTODY = "lending_custody"
+    LENDING_CARRYING = "lending_carrying"
 
 
 ANSWERED_BY = {

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 from enum import StrEnum
+from typing import NamedTuple
 
 from workstation.business.rows import Question, QuestionKind
 from workstation.business.terms import Terms, Window
@@ -11,6 +12,17 @@ class Silence(StrEnum):
     ACCEPT = "accept"
     REJECT = "reject"
     UNKNOWN = "unknown"
+
+
+class Term(NamedTuple):
+    window: Window
+    effect: Silence
+
+
+LENDING = {
+    QuestionKind.LENDING_CUSTODY: Term(Window.ANSWER_LENDING_CUSTODY, Silence.REJECT),
+    QuestionKind.LENDING_CARRYING: Term(Window.ANSWER_LENDING_CARRYING, Silence.ACCEPT),
+}
 
 
 def on_silence(question: Question) -> Silence:
@@ -33,3 +45,4 @@ def _window(question: Question) -> Window:
             return Window.ANSWER_CANCELLATION
         case QuestionKind.CUSTODY_DIRECTION:
             return Window.ANSWER_CUSTODY_DIRECTION
+    return LENDING[question.kind].window

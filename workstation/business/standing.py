@@ -259,7 +259,7 @@ def _still_fits(result: LegResult, ledger: Ledger, questions: list[Question]) ->
     leg = result.leg
     if result.outcome is not Outcome.WAITING:
         return False
-    if leg.action is Action.OTHER:
+    if not leg.action.is_of_an_allocation:
         return True
     if leg.action in ANSWERED_BY.values():
         return any(

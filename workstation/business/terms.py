@@ -21,6 +21,8 @@ class Window(StrEnum):
     ANSWER_OFF_HOUR_GIVE_UP = "answer_off_hour_give_up"
     ANSWER_CANCELLATION = "answer_cancellation"
     ANSWER_CUSTODY_DIRECTION = "answer_custody_direction"
+    ANSWER_LENDING_CUSTODY = "answer_lending_custody"
+    ANSWER_LENDING_CARRYING = "answer_lending_carrying"
 
 
 _OF_THE_TRADE = (Window.GIVE_UP, Window.ALLOCATE)

@@ -37,6 +37,11 @@ def pending() -> None:
                 "step": item.answer_step,
                 "errors": item.errors or [],
                 "lacks": item.lacks,
+                "rate": item.rate,
+                "lending_side": item.side,
+                **{f"offered_{blank.name}": blank.offered for blank in item.blanks},
+                "updates": [each.what for each in item.updates],
+                "cautions": item.cautions,
                 "note": _note(item, overdue=bool(item.deadline and item.deadline < now)),
             }
             for item in desk.approvals.pending()
@@ -47,12 +52,36 @@ def pending() -> None:
 
 @click.command()
 @_IDS
+@click.option(
+    "--sub-account",
+    metavar="N",
+    help="For lending items. By default, the account book's or the last answer's.",
+)
+@click.option("--custodian", metavar="PARTY", help="For a lender's carrying: direct custody there.")
+@click.option("--custody-account", metavar="N", help="The account at that custodian.")
 @_KIND
 @DRY_RUN
-def approve(ids: tuple[str, ...], kind: str | None, dry_run: bool) -> None:
-    """Queue an approval of each item, or of none if one cannot be approved."""
+def approve(
+    ids: tuple[str, ...],
+    sub_account: str | None,
+    custodian: str | None,
+    custody_account: str | None,
+    kind: str | None,
+    dry_run: bool,
+) -> None:
+    """Queue an approval of each item, or of none if one cannot be approved.
+
+    The number of a lending offer or deal serves as an ID while it names one item.
+    """
     with open_desk() as desk:
-        report_queued(desk.approvals.approve(_keys(ids, kind), dry_run=dry_run), dry_run=dry_run)
+        queued = desk.approvals.approve(
+            _keys(ids, kind),
+            sub_account=sub_account,
+            custodian=custodian,
+            custody_account=custody_account,
+            dry_run=dry_run,
+        )
+        report_queued(queued, dry_run=dry_run)
 
 
 @click.command()
@@ -77,15 +106,29 @@ def reject(
         report_queued(queued, dry_run=dry_run)
 
 
+@click.command()
+@_IDS
+@click.option("--note", required=True, help="How you know that it is over.")
+def dismiss(ids: tuple[str, ...], note: str) -> None:
+    """Take lending items off the pending list, sending nothing.
+
+    For an item whose end B3 does not tell, or tells in a code that is not set.
+    """
+    with open_desk() as desk:
+        desk.approvals.dismiss(ids, note)
+        emit([{"id": each, "note": note} for each in ids], ["id", "note"])
+
+
 def _keys(ids: tuple[str, ...], kind: str | None) -> list[ItemKey]:
     return [ItemKey(each, QuestionKind(kind) if kind else None) for each in ids]
 
 
 def _note(item: PendingItem, *, overdue: bool) -> str:
-    notes = [str(lack) for lack in item.lacks]
+    notes = [str(each) for each in (*item.lacks, *item.cautions)]
+    notes += [f"B3 says: {each.what}." for each in item.updates]
     if item.errors is not None:
         notes.append(f"B3 refused our answer: {'; '.join(item.errors) or 'no code given'}.")
-    if item.status:
+    if item.status and not item.updates:
         notes.append(f"{item.status}.")
     if item.answer_step:
         notes.append(f"Our {'approval' if item.answer else 'rejection'} is {item.answer_step}.")
@@ -96,4 +139,4 @@ def _note(item: PendingItem, *, overdue: bool) -> str:
     return " ".join(notes)
 
 
-COMMANDS = [pending, approve, reject]
+COMMANDS = [pending, approve, reject, dismiss]

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from decimal import Decimal
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
@@ -15,14 +14,16 @@ from workstation.gui.directory import Directory, folded
 from workstation.gui.inspector import Inspector
 from workstation.gui.look import Look, Tone, set_role
 from workstation.gui.pane import Pane, add_button, allow
+from workstation.gui.pending_answers import ask_to_answer, ask_to_dismiss, side_of, totals
 from workstation.gui.prompts import ask_for_ticker, tell_queued
-from workstation.gui.question import Question
 from workstation.gui.rows_model import Cell, Column
 from workstation.gui.table import Table
-from workstation.service import Desk, PendingItem, Queued
+from workstation.service import PendingItem, Queued
 
 _SOON = timedelta(minutes=10)
 _VERY_SOON = timedelta(minutes=5)
+_UPDATES_SHOWN = 4
+_UNKNOWN = Cell("?", Tone.BAD)
 
 
 @dataclass(frozen=True)
@@ -39,11 +40,11 @@ class PendingPane(Pane):
         super().__init__("pending", bridge, look)
         columns: list[Column[Row]] = [
             Column("columns.silence", self._silence),
-            Column("columns.ticker", lambda r: r.item.ticker or Cell("?", Tone.BAD)),
-            Column("columns.side", lambda r: cells.side(r.item.trade, look)),
+            Column("columns.ticker", lambda r: r.item.ticker or r.item.instrument or _UNKNOWN),
+            Column("columns.side", lambda r: side_of(r.item, look)),
             Column("columns.quantity", lambda r: r.item.quantity, decimals=0),
             Column("columns.kind", self._kind),
-            Column("columns.price", lambda r: r.item.trade.price, decimals=2),
+            Column("approvals.price_or_rate", _price_or_rate, decimals=2),
             Column("columns.account", lambda r: directory.named(r.item.account), widest=22),
             Column("columns.counterparty", lambda r: r.item.counterparty),
             Column("columns.state", self._state),
@@ -63,9 +64,11 @@ class PendingPane(Pane):
         self._approve = self.decision("pending.approve", "Ctrl+Return", lambda: self._confirm(True))
         self._reject = self.decision("pending.reject", "Ctrl+R", lambda: self._confirm(False))
         self._ticker = self.decision("pending.type_ticker", "Ctrl+T", self._ask_for_ticker)
+        self._dismiss = self.decision("approvals.dismiss", "Ctrl+Del", self._ask_to_dismiss)
         add_button(self.form, self._approve, main=True)
         add_button(self.form, self._reject)
         add_button(self.form, self._ticker)
+        add_button(self.form, self._dismiss)
         assert self.filter
         self.filter.textChanged.connect(self._filtered)
         self.table.chosen.connect(self._chosen)
@@ -128,7 +131,9 @@ class PendingPane(Pane):
         if not words:
             return True
         numbers = {item.account, item.counterparty, item.trade.trade_id}
-        texts = folded(f"{item.ticker} {self._kind(row)} {cells.side(item.trade, self.look)}")
+        numbers |= set(item.id.casefold().split("-")) if item.about else set()
+        name = item.ticker or item.instrument
+        texts = folded(f"{name} {self._kind(row)} {side_of(item, self.look)}")
         return all(
             word in numbers or word in texts or (len(word) > 5 and word in item.id.casefold())
             for word in words
@@ -145,10 +150,14 @@ class PendingPane(Pane):
         can_type = only and not only.settled and only.item.can_type_ticker
         allow(self._ticker, None if can_type else say("pending.ticker_is_known"))
         refusal = only and not only.settled and self._refusal(only.item)
-        set_role(self._why, "bad" if refusal else "warning" if obstacle else "quiet")
-        self._why.setText(
-            obstacle or refusal or (self._totals(rows) if rows else say("pending.choose"))
-        )
+        can_dismiss = rows and all(row.item.can_dismiss and not row.settled for row in rows)
+        allow(self._dismiss, None if can_dismiss else say("approvals.cannot_dismiss"))
+        item = only.item if only and not only.settled else None
+        is_warning = obstacle or (item and item.cautions)
+        set_role(self._why, "bad" if refusal else "warning" if is_warning else "quiet")
+        summed = totals(self._selected_items(), self.look) if rows else say("pending.choose")
+        lines = [obstacle or refusal or summed, *(self._details(item) if item else ())]
+        self._why.setText(" ".join(filter(None, lines)))
 
     def _obstacle(self, row: Row) -> str | None:
         item, look = row.item, self.look
@@ -163,25 +172,22 @@ class PendingPane(Pane):
             return None
         return self.look.say("pending.refused_text", errors=item.errors or ["?"])
 
-    def _totals(self, rows: Sequence[Row]) -> str:
-        quantity = sum((row.item.quantity for row in rows), Decimal(0))
-        return self.look.say("pending.totals", count=len(rows), quantity=quantity)
+    def _details(self, item: PendingItem) -> list[str]:
+        look, now = self.look, self.bridge.now()
+        updates = [
+            look.say("approvals.update", time=look.moment(each.time, now), what=each.what)
+            for each in item.updates[-_UPDATES_SHOWN:]
+        ]
+        return [" ".join([look.spell(item.about), *updates]), *map(look.spell, item.cautions)]
+
+    def _selected_items(self) -> list[PendingItem]:
+        return [row.item for row in self.table.selected()]
 
     def _confirm(self, approve: bool) -> None:
-        rows, look = self.table.selected(), self.look
-        keys, kinds = [row.item.key for row in rows], {row.item.kind for row in rows}
-        what = look.say(
-            f"pending.many_{kinds.pop() if len(kinds) == 1 else 'mixed'}", count=len(rows)
-        )
-        verb = look.say("pending.do_approve" if approve else "pending.do_reject", what=what)
-        lines = [self._line(row) for row in rows]
-        text = f"{self._totals(rows)} {look.say('window.cannot_be_undone')}"
+        ask_to_answer(self, self.bridge, self.look, self._selected_items(), approve, self._answered)
 
-        def answer(desk: Desk) -> Queued:
-            return desk.approvals.approve(keys) if approve else desk.approvals.reject(keys)
-
-        question = Question(self, look, f"{verb}?", verb, text, lines)
-        question.act(self.bridge, lambda: answer, self._answered)
+    def _ask_to_dismiss(self) -> None:
+        ask_to_dismiss(self, self.bridge, self.look, self._selected_items())
 
     def _answered(self, queued: Queued) -> None:
         tell_queued(self.bridge, self.look, queued)
@@ -199,11 +205,6 @@ class PendingPane(Pane):
             ask_for_ticker(
                 self, self.bridge, self.look, item.id, item.trade.security_id, item.ticker
             )
-
-    def _line(self, row: Row) -> str:
-        item, look = row.item, self.look
-        what = f"{cells.side(item.trade, look)} {look.spell(item.quantity)} {item.ticker}"
-        return " · ".join([what, look.say("window.in_account", account=item.account), item.id])
 
     def _kind(self, row: Row) -> str:
         late = row.item.off_hour and row.item.kind == "give_up"
@@ -234,12 +235,17 @@ class PendingPane(Pane):
             key = "pending.approval_is" if item.answer else "pending.rejection_is"
             return Cell(look.say(key, step=step.text), step.tone)
         if item.lacks:
-            return Cell(
-                look.say("pending.lacks" if item.ticker else "pending.lacks_ticker"), Tone.BAD
-            )
+            is_named = item.ticker or item.instrument
+            return Cell(look.say("pending.lacks" if is_named else "pending.lacks_ticker"), Tone.BAD)
         if item.errors is not None:
             return Cell(look.say("pending.refused"), Tone.BAD)
-        return Cell(look.spell(item.status) or look.say("pending.open"))
+        if item.status and not item.updates:
+            return Cell(look.spell(item.status))
+        return Cell(look.say("pending.open"), Tone.WARNING if item.cautions else Tone.PLAIN)
+
+
+def _price_or_rate(row: Row) -> object:
+    return row.item.trade.price if row.item.rate is None else row.item.rate
 
 
 def _is_open(row: Row) -> bool:

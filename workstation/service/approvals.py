@@ -1,91 +1,61 @@
-"""What awaits our answer, and answering it."""
+"""What awaits our answer, from every source, and answering it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from datetime import datetime
-from decimal import Decimal
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
-from workstation.business import events, off_hour, outgoing, silence
-from workstation.business.allocation.rules import find_position
-from workstation.business.custody import drafts as custody_drafts
+from workstation.business import events
 from workstation.business.events import OffHour
-from workstation.business.give_up import drafts as give_up_drafts
-from workstation.business.give_up.rules import rejection_is_late, rejection_problems
-from workstation.business.outgoing import Draft, Drafting
-from workstation.business.rows import Question, QuestionKind
-from workstation.business.silence import Silence
-from workstation.business.trade import Custody, Trade
-from workstation.journal.outbox import Step
+from workstation.business.outgoing import Draft
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem, Refused
-from workstation.service.office import Office
+from workstation.service.office import Office, storable
+from workstation.service.pending import Blank, ItemKey, PendingItem, Source, Response
+from workstation.service.pending_lending import LendingItems
+from workstation.service.pending_trades import TradeItems
 from workstation.service.sends import Queued, queue
-from workstation.service.wording import status_words
 
+__all__ = ["Approvals", "ItemKey", "PendingItem"]
 
-@dataclass(frozen=True)
-class PendingItem:
-    id: str
-    kind: QuestionKind
-    ticker: str | None
-    quantity: Decimal
-    deadline: datetime | None
-    """None when no limit is set. Past it, the item awaits B3's word and may still be answered."""
-    on_silence: Silence
-    since: datetime
-    trade: Trade
-    account: str
-    counterparty: str | None
-    custody: Custody
-    off_hour: bool
-    delay_party: str | None
-    seq: int
-    """B3's message that asks."""
-    answer: bool | None
-    """Whether our answer approves. None until we answer."""
-    answer_step: Step | None
-    answer_message_id: str | None
-    errors: tuple[str, ...] | None
-    """Not None when B3 refused our last answer."""
-    status: Phrase | None
-    """A status of B3's that we cannot interpret."""
-    lacks: tuple[Phrase, ...]
-    """What keeps us from answering."""
-    can_type_ticker: bool
+SOURCES: tuple[Callable[[Office], Source], ...] = (TradeItems, LendingItems)
+"""An id belongs to the first that knows it."""
 
-    @property
-    def answered(self) -> bool:
-        return self.answer is not None
-
-    @property
-    def key(self) -> "ItemKey":
-        return ItemKey(self.id, self.kind, self.since)
-
-
-@dataclass(frozen=True)
-class ItemKey:
-    """Names a pending item exactly, so that a later one with its id is not answered instead."""
-
-    id: str
-    kind: QuestionKind | None = None
-    since: datetime | None = None
+Filled = Mapping[str, str | None]
 
 
 class Approvals:
     def __init__(self, office: Office) -> None:
         self._office = office
+        self._sources = [source(office) for source in SOURCES]
 
     def pending(self) -> list[PendingItem]:
         """Most urgent first: unanswered before answered, then by deadline, then by age."""
         with self._office.journal.reading():
-            items = [self._item(question) for question in self._office.books.questions()]
+            items = [item for source in self._sources for item in source.pending()]
         return sorted(
             items, key=lambda i: (i.answered, not i.deadline, i.deadline or i.since, i.id)
         )
 
-    def approve(self, items: Sequence[str | ItemKey], *, dry_run: bool = False) -> Queued:
-        """Queues an answer to every item, or to none."""
-        return self._answer(items, True, None, dry_run)
+    def approve(
+        self,
+        items: Sequence[str | ItemKey],
+        *,
+        sub_account: str | None = None,
+        custodian: str | None = None,
+        custody_account: str | None = None,
+        each: Mapping[str, Filled] | None = None,
+        dry_run: bool = False,
+    ) -> Queued:
+        """Queues an answer to every item, or to none.
+
+        A value goes to every item that has that blank, and `each` gives one item its own, by id.
+        A required blank left unfilled takes what the item offers, with a warning.
+        """
+        common = {
+            "sub_account": sub_account,
+            "custodian": custodian,
+            "custody_account": custody_account,
+        }
+        return self._answer(items, Response(True, filled=_tidy(common)), each or {}, dry_run)
 
     def reject(
         self,
@@ -96,103 +66,87 @@ class Approvals:
     ) -> Queued:
         """Like `approve`. A bare id may also name an approved give-up, which takes `off_hour`
         once its window has closed."""
-        return self._answer(items, False, off_hour, dry_run)
+        return self._answer(items, Response(False, off_hour), {}, dry_run)
+
+    def dismiss(self, items: Sequence[str | ItemKey], note: str) -> None:
+        """Takes every item off the list, or none, and sends nothing. See `can_dismiss`."""
+        office = self._office
+        with office.journal.writing():
+            found = {key.id: (source, key) for source, key in map(self._find, items)}
+            for source, key in found.values():
+                asked_at, said = source.asked_at(key), storable(note).strip()
+                office.record(events.ItemDismissed(id=key.id, asked_at=asked_at, note=said))
 
     def type_ticker(self, allocation_id: str, ticker: str) -> None:
         """Journals a ticker that B3 did not give. It serves every trade of that security."""
         event = events.TickerTyped(allocation_id=allocation_id, ticker=ticker.strip().upper())
         self._office.record(event)
 
+    def _find(self, item: str | ItemKey) -> tuple[Source, ItemKey]:
+        key = ItemKey(storable(item)) if isinstance(item, str) else item
+        for source in self._sources:
+            if found := source.find(key):
+                return source, found
+        raise Refused(phrase("rules.nothing_pending", id=key.id))
+
     def _answer(
-        self, items: Sequence[str | ItemKey], approve: bool, codes: OffHour | None, dry_run: bool
+        self,
+        items: Sequence[str | ItemKey],
+        response: Response,
+        each: Mapping[str, Filled],
+        dry_run: bool,
     ) -> Queued:
-        office = self._office
-        keys = dict.fromkeys(ItemKey(item) if isinstance(item, str) else item for item in items)
-        written: list[tuple[Draft, bytes]] = []
+        office, unused = self._office, set(response.filled)
+        written: dict[ItemKey, tuple[Draft, bytes]] = {}
         problems: list[Problem] = []
+        warnings: list[Phrase] = []
         with office.drafting() as drafting:
-            for key in keys:
+            for item in dict.fromkeys(items):
+                name = item if isinstance(item, str) else item.id
                 try:
-                    draft = _draft(key, approve, codes, drafting)
-                    written.append((draft, office.written(draft)))
+                    source, key = self._find(item)
+                    blanks = source.blanks(key) if response.approve else ()
+                    unused -= {blank.name for blank in blanks}
+                    given = {**response.filled, **_tidy(each.get(name, {}))}
+                    filled, assumed = _filled(key, blanks, given)
+                    draft = source.draft(key, replace(response, filled=filled), drafting)
+                    written[key] = draft, office.written(draft)
+                    warnings += [*assumed, *draft.warnings]
                 except Refused as refusal:
-                    problems += (_about(key.id, problem) for problem in refusal.problems)
+                    problems += (_about(name, problem) for problem in refusal.problems)
         if problems:
             raise Refused(*problems)
-        warnings = tuple(Problem(what) for draft, _ in written for what in draft.warnings)
-        return queue(office, written, warnings, dry_run=dry_run)
-
-    def _item(self, question: Question) -> PendingItem:
-        books, answer = self._office.books, question.answer
-        terms, ticker = books.terms(), books.ticker(question.trade)
-        attempt = self._office.outbox.get(answer.message_id) if answer else None
-        if question.kind is QuestionKind.CUSTODY_DIRECTION:
-            lacks = custody_drafts.lacking(question, ticker)
-        else:
-            lacks = outgoing.lacking(question.trade, ticker, terms)
-        return PendingItem(
-            id=question.allocation_id,
-            kind=question.kind,
-            ticker=ticker,
-            quantity=question.quantity,
-            deadline=silence.deadline(question, terms),
-            on_silence=silence.on_silence(question),
-            since=question.since,
-            trade=question.trade,
-            account=question.account,
-            counterparty=question.counterparty,
-            custody=question.custody,
-            off_hour=question.off_hour,
-            delay_party=question.delay_party,
-            seq=question.seq,
-            answer=answer.approve if answer else None,
-            answer_step=attempt.shown_step if attempt else None,
-            answer_message_id=answer.message_id if answer else None,
-            errors=question.errors,
-            status=status_words(question.unknown_code, books.imported_codes()),
-            lacks=tuple(lacks),
-            can_type_ticker=not books.ticker_is_from_b3(question.trade),
-        )
+        if unused and written:
+            raise Refused(*(_unused(name) for name in sorted(unused)))
+        said = {str(what): Problem(what) for what in warnings}
+        return queue(office, list(written.values()), list(said.values()), dry_run=dry_run)
 
 
-def _draft(key: ItemKey, approve: bool, codes: OffHour | None, drafting: Drafting) -> Draft:
-    questions = [q for q in drafting.books.questions_of(key.id) if key.kind in (None, q.kind)]
-    questions = [q for q in questions if key.since is None or q.since <= key.since]
-    unanswered = [question for question in questions if question.answer is None]
-    if len(unanswered) > 1:
-        kinds = [str(question.kind) for question in unanswered]
-        raise Refused(phrase("rules.several_pending", id=key.id, kinds=kinds))
-    if unanswered:
-        is_custody = unanswered[0].kind is QuestionKind.CUSTODY_DIRECTION
-        answer = custody_drafts.answer if is_custody else give_up_drafts.answer
-        return _warned(answer(unanswered[0], approve, drafting), codes, drafting)
-    if questions:
-        raise Refused(phrase("rules.already_answered", id=key.id))
-
-    positions = drafting.books.positions_of(key.id)
-    if not positions:
-        raise Refused(phrase("rules.nothing_pending", id=key.id))
-    if approve or key.kind:
-        state = phrase(f"states.position_{positions[0].state}")
-        raise Refused(phrase("rules.settled_already", id=key.id, state=state))
-    taken_up = next((position.account for position in positions if position.take_up), None)
-    position = find_position(drafting.books, key.id, taken_up)
-    sent = None if rejection_is_late(position, drafting.terms, drafting.now) is False else codes
-    if problems := list(rejection_problems(position, sent, drafting.terms, drafting.now)):
-        raise Refused(*problems)
-    return _warned(give_up_drafts.rejection(position, sent, drafting), codes, drafting)
+def _tidy(filled: Filled) -> dict[str, str]:
+    return {name: value.strip() for name, value in filled.items() if value and value.strip()}
 
 
-def _warned(draft: Draft, codes: OffHour | None, drafting: Drafting) -> Draft:
-    sent = draft.decision.off_hour
-    if codes and not sent:
-        left_out = phrase("rules.codes_left_out", id=draft.decision.allocation_id)
-        return replace(draft, warnings=(left_out,))
-    unlisted = off_hour.unlisted_codes(sent, drafting.books.imported_codes())
-    return replace(draft, warnings=tuple(unlisted))
+def _filled(
+    key: ItemKey, blanks: Sequence[Blank], given: Mapping[str, str]
+) -> tuple[dict[str, str], list[Phrase]]:
+    filled, assumed = {}, []
+    for blank in blanks:
+        if blank.name in given:
+            filled[blank.name] = given[blank.name]
+        elif blank.offered:
+            key_ = "approvals.offered_used" if blank.required else "approvals.offered_unused"
+            field = phrase(f"columns.{blank.name}")
+            assumed.append(phrase(key_, id=key.id, field=field, value=blank.offered))
+            if blank.required:
+                filled[blank.name] = blank.offered
+    return filled, assumed
 
 
-def _about(allocation_id: str, problem: Problem) -> Problem:
+def _unused(name: str) -> Problem:
+    return Problem(phrase("approvals.no_such_blank", field=phrase(f"columns.{name}")), field=name)
+
+
+def _about(item_id: str, problem: Problem) -> Problem:
     if "id" in problem.what.values:
         return problem
-    return replace(problem, what=phrase("rules.about", id=allocation_id, what=problem.what))
+    return replace(problem, what=phrase("rules.about", id=item_id, what=problem.what))

@@ -7,6 +7,8 @@ import msgspec
 
 from workstation.business import by_hand, events
 from workstation.business.arrivals import parse_record
+from workstation.business.lending import approvals_drafts
+from workstation.business.lending.approvals_book import ApprovalBook
 from workstation.business.message_rules import rule_problems
 from workstation.business.outgoing import Draft, Drafting
 from workstation.business.rows import LegResult, Outcome
@@ -19,7 +21,7 @@ from workstation.service.sends import Queued, Sends, queue
 from workstation.wire import form
 from workstation.wire.fields import indented
 from workstation.wire.form import FormLine
-from workstation.wire.message import B3, Block, FieldUnusable, Header
+from workstation.wire.message import B3, Block, FieldUnusable, Header, Message
 from workstation.wire.reader import parse
 from workstation.wire.tables import definitions, label_of, read_tsv
 from workstation.wire.writer import write
@@ -50,6 +52,7 @@ class RepairCheck:
 class Repairs:
     def __init__(self, office: Office) -> None:
         self._office = office
+        self._approvals = ApprovalBook(office.journal.db)
 
     def sendable(self) -> dict[str, Phrase]:
         """Each type that we may send, with its name."""
@@ -155,7 +158,7 @@ class Repairs:
                 if problems := rule_problems(message, len(data), terms.calendar):
                     raise Refused(*problems)
                 try:
-                    decision = by_hand.decision_in(message, drafting.new_leg_id(), drafting.books)
+                    decision = self._decision_in(message, repair, drafting)
                 except FieldUnusable as error:
                     what = phrase("wire.missing", field=label_of(repair.type, error.path))
                     raise Refused(Problem(what, error.path)) from error
@@ -167,6 +170,8 @@ class Repairs:
                 raise Refused(*placed) from refusal
             before = drafting.books.legs_of_message(repair.original or "")
             warnings = [*by_hand.differences(message, decision, drafting.books), *_applied(before)]
+            if approval := self._approvals.get(decision.allocation_id):
+                warnings += approvals_drafts.cautions(approval, self._approvals)
             failed = {result.leg.id for result in before if result.outcome in _FAILED}
             legs = tuple(
                 msgspec.structs.replace(
@@ -185,6 +190,16 @@ class Repairs:
             lot_send=lot_send if all(leg.replaces for leg in legs) else None,
         )
         return Draft(repair.type, sender, fields, decision), data, tuple(map(Problem, warnings))
+
+    def _decision_in(
+        self, message: Message, repair: Repair, drafting: Drafting
+    ) -> events.MessageQueued:
+        leg_id = drafting.new_leg_id()
+        if message.family not in ("bvmf.122", "bvmf.124"):
+            return by_hand.decision_in(message, leg_id, drafting.books)
+        original = self._office.outbox.get(repair.original or "")
+        item = original.allocation_id if original else None
+        return approvals_drafts.decision_in(message, leg_id, drafting.terms, self._approvals, item)
 
     def _with_new_leg_ids(
         self, repair: Repair, drafting: Drafting

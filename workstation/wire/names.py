@@ -22,6 +22,12 @@ class Names(NamedTuple):
     """Legs, and the messages that it answers."""
 
 
+def lending_number(written: str | None) -> str | None:
+    """An offer's or a deal's, a number in some messages and text in others. Zero is none."""
+    text = (written or "").strip()
+    return (text.lstrip("0") if text.isdigit() else text) or None
+
+
 def names_in(parsed: Parsed) -> Names:
     related = parsed.message.header.related
     found = [("", related.id)] if related and related.id else []

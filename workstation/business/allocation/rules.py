@@ -83,7 +83,7 @@ def quantity_fault(quantity: Decimal) -> Phrase | None:
 def leg_warnings(legs: Sequence[AllocationLeg]) -> Iterator[Problem]:
     seen: set[tuple[str | None, ...]] = set()
     for index, leg in enumerate(legs):
-        if leg.sub_account and not _passes_check_digit(leg.sub_account):
+        if leg.sub_account and not passes_check_digit(leg.sub_account):
             what = phrase("rules.sub_account_digit", value=leg.sub_account)
             yield Problem(what, leg=index, field="sub_account")
         place = bare(leg.account), custodian_id(leg.custodian), leg.custody_account, leg.sub_account
@@ -123,7 +123,7 @@ def custody_faults(
         yield "sub_account", phrase("rules.bad_sub_account", value=sub_account)
 
 
-def _passes_check_digit(sub_account: str) -> bool:
+def passes_check_digit(sub_account: str) -> bool:
     """Mod 11 with weights 5, 4, 3, 2. Inferred from four known values, so it only warns."""
     if not re.fullmatch(r"[0-9]{5}", sub_account):
         return False

@@ -1,0 +1,66 @@
+"""What the lending settings make of a 120 and of a side, for an approval."""
+
+from workstation.business.lending.approvals_reading import Advice, Request, Role
+from workstation.business.lending.codes import CodeList, Side, codes_of, meaning_of, words_of
+from workstation.business.terms import Terms
+from workstation.phrases import Phrase, phrase
+
+SIDES = {Role.LENDER_CARRYING: Side.LENDER, Role.BORROWER_CARRYING: Side.BORROWER}
+
+
+def verdict(advice: Advice, role: Role, terms: Terms) -> bool | None:
+    """Whether what was asked of that role is accepted. None while the 120 leaves it open."""
+
+    def names_us(codes: tuple[str, ...]) -> bool:
+        meanings = (meaning_of(terms, CodeList.APPROVAL_STATUSES, code) for code in codes)
+        return role.name.lower() in meanings
+
+    status = meaning_of(terms, CodeList.REQUEST_STATUSES, advice.code)
+    if advice.errors or status == "error":
+        return None
+    if names_us(advice.refused):
+        return False
+    if names_us(advice.approved):
+        return True
+    if status == "rejected":
+        return False
+    if names_us(advice.awaited):
+        return None
+    # Carryings are always asked before the custodian.
+    is_past = status == "pending_custodian" and role is not Role.CUSTODIAN
+    return True if is_past or status == "accepted" else None
+
+
+def is_known(advice: Advice, terms: Terms) -> bool:
+    return meaning_of(terms, CodeList.REQUEST_STATUSES, advice.code) is not None
+
+
+def unreadable_end(terms: Terms) -> list[Phrase]:
+    """Said of an answered item that no 120 could end as the settings stand."""
+    among = CodeList.REQUEST_STATUSES
+    if codes_of(terms, among, "accepted") and codes_of(terms, among, "rejected"):
+        return []
+    return [phrase("approvals.end_unreadable", setting=f"lending.{among}")]
+
+
+def advice_words(advice: Advice, terms: Terms) -> Phrase:
+    def listed(key: str, codes: tuple[str, ...]) -> Phrase | None:
+        words = [words_of(terms, CodeList.APPROVAL_STATUSES, code) for code in codes]
+        return phrase(f"approvals.advice_{key}", value=words) if codes else None
+
+    return phrase(
+        "approvals.advice",
+        status=words_of(terms, CodeList.REQUEST_STATUSES, advice.code),
+        approved=listed("approved", advice.approved),
+        refused=listed("refused", advice.refused),
+        awaited=listed("awaited", advice.awaited),
+        errors=phrase("approvals.advice_errors", error=", ".join(advice.errors))
+        if advice.errors
+        else None,
+    )
+
+
+def side_words(request: Request, terms: Terms) -> Phrase:
+    if request.role in SIDES:
+        return SIDES[request.role].words
+    return words_of(terms, CodeList.SIDES, request.side_code or "?")
