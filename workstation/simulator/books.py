@@ -32,6 +32,17 @@ class EtfOperation:
     trades: list["Trade"] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class Loan:
+    """What a lending trade takes from the deal that made it."""
+
+    offer_number: str
+    origin: str
+    rate: Decimal
+    grace: date
+    expiry: date
+
+
 @dataclass(eq=False)
 class Trade:
     id: str
@@ -43,6 +54,7 @@ class Trade:
     time: datetime
     etf: EtfOperation | None = None
     is_public_offer: bool = False
+    loan: Loan | None = None
     allocations: list["Allocation"] = field(default_factory=list, repr=False)
     """The captured one first."""
 

@@ -24,6 +24,9 @@ from workstation.simulator.clock import Clock
 from workstation.simulator.codes import Status
 from workstation.simulator.house import House
 from workstation.simulator.intake import Failure
+from workstation.simulator.lending import approvals
+from workstation.simulator.lending.books import Ledger
+from workstation.simulator.lending.scenarios import Lending
 from workstation.simulator.post import Post
 from workstation.simulator.rules import Rules
 from workstation.simulator.scenarios import Scenarios
@@ -50,7 +53,9 @@ class Exchange(Scenarios):
         self._pack = SchemaPack()
         self._post = Post(clock, rules, self._pack)
         self._books = Books(self._post.now)
-        super().__init__(House(participant, custodian, rules, self._books, self._post))
+        loans = Ledger(self._post.now())
+        super().__init__(House(participant, custodian, rules, self._books, self._post, loans))
+        self.lending = Lending(lambda: self._house)
         self.planted: list[Planted] = []
         self._failures: deque[Failure] = deque()
 
@@ -71,6 +76,7 @@ class Exchange(Scenarios):
         ]
         for _, approve, allocation in sorted(due, key=lambda each: each[0]):
             self._settle(allocation, approve)
+        approvals.tick(self._house)
 
     def take_outgoing(self) -> list[bytes]:
         return self._post.take()
@@ -94,9 +100,16 @@ class Exchange(Scenarios):
         self._failures.append(kind)
 
     def end_of_day(self) -> None:
-        """F54 and F60: BVBG.045 to the participant, and BVBG.013 to the custodian."""
+        """F54 and F60: BVBG.045 to the participant, and BVBG.013 to the custodian.
+
+        A day with lending also ends with its new contracts, and with BVBG.066 to 069.
+        """
         self.tick()
         reports.end_of_day(self._house)
+        if self.lending.books.offers:
+            for deal in self.lending.without_contract():
+                self.lending.create(deal)
+            self.lending.send_files()
 
     def change_rules(self, **changes: Any) -> None:
         self.rules = self._post.rules = replace(self.rules, **changes)

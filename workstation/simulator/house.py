@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from workstation.simulator.books import Allocation, Books
 from workstation.simulator.codes import Error, Refusal
+from workstation.simulator.lending.books import Ledger
 from workstation.simulator.post import Post
 from workstation.simulator.rules import Rules
 from workstation.wire.message import Block
@@ -16,6 +17,7 @@ class House:
     rules: Rules
     books: Books
     post: Post
+    loans: Ledger
 
     def is_ours(self, party: str | None) -> bool:
         """Whether the desk speaks for the party. The simulator plays all others."""

@@ -9,6 +9,7 @@ from workstation.problems import Refused
 from workstation.simulator import allocations, custody, give_ups, hashes, reports
 from workstation.simulator.codes import Error, Refusal, Status
 from workstation.simulator.house import House
+from workstation.simulator.lending import intake as lending
 from workstation.simulator.post import Advice
 from workstation.wire.message import B3, Header, Message
 from workstation.wire.pack import SchemaPack
@@ -77,7 +78,7 @@ def _route(
     elif size > MESSAGE_BYTES:  # F6
         cause = f"A mensagem tem {size} bytes e o limite é {MESSAGE_BYTES}."
         post.technical_error(to, header, Error.TOO_LARGE, cause)
-    elif request is None and question is None:
+    elif request is None and question is None and message.type not in lending.TYPES:
         cause = f"O simulador não trata {message.type}."
         post.business_error(to, header, Error.UNSUPPORTED, cause)
     elif problems := schema_problems(parsed, pack):
@@ -85,6 +86,8 @@ def _route(
         post.technical_error(to, header, Error.SCHEMA, *causes)
     elif blanks := _blank_tags("BizMsgIdr", header.id) + _blank_tags("", message.body.fields):
         post.technical_error(to, header, Error.SCHEMA, f"Em branco: {', '.join(blanks)}.")
+    elif message.type in lending.TYPES:
+        lending.take(house, message, to, forced=failure == "status")
     elif question:
         answer, party = question
         if (header.sender, message.body.get(party), header.addressee) == (to, to, B3):

@@ -4,7 +4,7 @@ from datetime import datetime, time, timedelta
 from decimal import Decimal
 
 from workstation.phrases import BRASILIA
-from workstation.simulator.books import Allocation, EtfOperation, GiveUp, PartyAccount, Trade
+from workstation.simulator.books import Allocation, EtfOperation, GiveUp, Loan, PartyAccount, Trade
 from workstation.simulator.house import House
 from workstation.wire.ids import control_id
 from workstation.wire.message import SUPPLEMENT, Fields
@@ -228,17 +228,17 @@ def _given_up(allocation: Allocation) -> Fields:
 
 def lending_terms(house: House, trade: Trade) -> Fields:
     instrument = trade.instrument
-    underlying = instrument.underlying or instrument
+    underlying, loan = instrument.underlying or instrument, _loan(trade)
     return {
         "TradInf/TradDt": trade.day,
         "TradInf/TradId": trade.id,
         "TradInf/SdLndrBrrwr": house.rules.lending_side(trade.side),
         "TradInf/DealPric": trade.price,
-        "TradInf/OfferRate/Rate": Decimal("0.35"),
-        "TradInf/MinDtForCallBck": trade.day + timedelta(days=1),
-        "TradInf/XpryDt": trade.day + timedelta(days=33),
-        "TradInf/EarlyClsgInd": False,
-        "TradInf/TndrOfferEarlySttlmInd": False,
+        "TradInf/OfferRate/Rate": loan.rate,
+        "TradInf/MinDtForCallBck": loan.grace,
+        "TradInf/XpryDt": loan.expiry,
+        "TradInf/EarlyClsgInd": trade.loan is not None,
+        "TradInf/TndrOfferEarlySttlmInd": trade.loan is not None,
         "FinInstrmId/OthrId/Id": instrument.id,
         "FinInstrmInf": {
             "TckrSymb": instrument.ticker,
@@ -254,11 +254,17 @@ def lending_terms(house: House, trade: Trade) -> Fields:
 def lending_offer(trade: Trade) -> Fields:
     return {
         "TradInf/TxDtTm": trade.time,
-        "TradInf/OfferngNb": trade.id,
+        "TradInf/OfferngNb": _loan(trade).offer_number,
         "TradInf/AnmtyInd": False,
-        "TradInf/PreCtrctTp": 1,
+        "TradInf/PreCtrctTp": _loan(trade).origin,
         "TradInf/BuySdInd": False,
     }
+
+
+def _loan(trade: Trade) -> Loan:
+    """A trade that was captured without an offer gets the same made-up terms."""
+    grace, expiry = trade.day + timedelta(days=1), trade.day + timedelta(days=33)
+    return trade.loan or Loan(trade.id, "1", Decimal("0.35"), grace, expiry)
 
 
 def party_account(holder: PartyAccount) -> Fields:

@@ -106,7 +106,7 @@ class Post:
             }
         self.send("bvmf.014.02", to, values, request)
 
-    def business_error(self, to: str, request: Header, error: Error, cause: str) -> None:
+    def business_error(self, to: str, request: Header, error: str, cause: str) -> None:
         values = {
             "RltdRef/Ref": _printable(request.id or "NONREF", _ID_LENGTH),
             "Rsn/RjctgPtyRsn": error,

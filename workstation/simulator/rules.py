@@ -18,6 +18,10 @@ class Rules:
         default_factory=lambda: {"5001": ("1-120", "142"), "5002": ("1-500", "77")}
     )
     """Account to the custodian, and the account there, to which its lending trades are directed."""
+    carrying_links: Mapping[str, tuple[str, str]] = field(
+        default_factory=lambda: {"7001": ("3-308", "4410"), "7003": ("3-120", "4410")}
+    )
+    """Account to the carrying, and the account there, of its lending offers and closings."""
     bad_accounts: frozenset[str] = frozenset({"9999"})
     master_accounts: Mapping[str, frozenset[str]] = field(
         default_factory=lambda: {"8000": frozenset({"8001", "8002", "8003"})}
@@ -36,6 +40,8 @@ class Rules:
     """From the off-hour give-up."""
     cancellation_answer_within: timedelta = timedelta(minutes=60)
     """From the request for cancellation."""
+    lending_answer_within: timedelta = timedelta(minutes=60)
+    """From a 121 or a 123."""
     answer_after: timedelta | None = timedelta(seconds=30)
     """When the other parties approve by themselves. None: only `decide` or silence."""
 
