@@ -1,7 +1,7 @@
 """The columns of breaks, of a break's lines, and of what is not covered."""
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 
 from workstation.gui import cells
@@ -11,7 +11,7 @@ from workstation.gui.table import Table
 from workstation.service import Break, BreakKind, BreakLine, Gap, ListedBreak, status_words
 
 SidedLine = tuple[str, BreakLine]
-_OF_QUANTITY = (BreakKind.QUANTITY, BreakKind.ONLY_OURS, BreakKind.ONLY_B3)
+_OF_NUMBERS = (BreakKind.QUANTITY, BreakKind.RATE, BreakKind.ONLY_OURS, BreakKind.ONLY_B3)
 
 
 def breaks_table(look: Look) -> Table[ListedBreak]:
@@ -24,8 +24,12 @@ def breaks_table(look: Look) -> Table[ListedBreak]:
         if text is None:
             return "-"
         if found.kind is BreakKind.STATUS:
-            return _status(text, look)
-        return look.spell(Decimal(text)) if found.kind in _OF_QUANTITY else text
+            return _status(text, (*found.our_lines, *found.their_lines)[0], look)
+        if found.kind is BreakKind.EXPIRY:
+            return look.spell(date.fromisoformat(text))
+        if found.kind is BreakKind.SIDE:
+            return look.say(f"breaks.side_{text}")
+        return look.spell(Decimal(text)) if found.kind in _OF_NUMBERS else text
 
     columns: list[Column[ListedBreak]] = [
         Column("breaks.state", state),
@@ -34,7 +38,7 @@ def breaks_table(look: Look) -> Table[ListedBreak]:
         Column("breaks.ours", lambda r: value(r.found, r.found.ours), widest=32),
         Column("breaks.theirs", lambda r: value(r.found, r.found.theirs), widest=32),
         Column("breaks.report", lambda r: r.found.report),
-        Column("columns.allocation_id", lambda r: r.found.id),
+        Column("breaks.id", lambda r: r.found.id),
         Column("breaks.note", lambda r: r.explanation and r.explanation.note),
     ]
     return Table("breaks.title", columns, lambda row: row.found.key, look)
@@ -47,9 +51,10 @@ def lines_table(look: Look, now: Callable[[], datetime]) -> Table[SidedLine]:
         Column("breaks.as_of", lambda r: look.moment(r[1].time, now())),
         Column("columns.account", lambda r: r[1].account),
         Column("columns.quantity", lambda r: r[1].quantity, decimals=0),
-        Column("breaks.status", lambda r: _status(r[1].status, look)),
-        Column("columns.allocation_id", lambda r: r[1].id),
+        Column("breaks.status", lambda r: _status(r[1].status, r[1], look)),
+        Column("breaks.id", lambda r: r[1].id),
         Column("breaks.custody", lambda r: _custody(r[1])),
+        Column("breaks.terms", lambda r: _terms(r[1], look)),
     ]
     return Table("breaks.lines", columns, lambda row: row, look)
 
@@ -60,7 +65,7 @@ def gaps_table(look: Look) -> Table[Gap]:
         Column("breaks.count", lambda gap: gap.count, decimals=0),
         Column("breaks.why", lambda gap: look.say(f"breaks.reason_{gap.reason}"), widest=90),
         Column(
-            "columns.allocation_id",
+            "breaks.id",
             lambda gap: ", ".join(gap.ids[:3] + ("…",) * (gap.count > 3)),
             exported=lambda gap: ", ".join(gap.ids + ("…",) * (gap.count > len(gap.ids))),
         ),
@@ -75,11 +80,19 @@ def lines_of(found: Break) -> list[SidedLine]:
 
 def in_words(side: str, line: BreakLine, look: Look) -> str:
     held = look.say("breaks.held", quantity=line.quantity, account=line.account)
-    parts = held, _status(line.status, look), _custody(line), line.id
+    parts = held, _status(line.status, line, look), _custody(line), line.id
     return f"{look.say(side)}: {' · '.join(filter(None, parts))}"
 
 
-def _status(code: str | None, look: Look) -> str:
+def _terms(line: BreakLine, look: Look) -> str:
+    if line.rate is None:
+        return ""
+    return look.say("breaks.at_rate", rate=line.rate, expiry=line.expiry or "?")
+
+
+def _status(code: str | None, line: BreakLine, look: Look) -> str:
+    if code and line.statuses:
+        return look.say(line.statuses + code)
     return look.spell(status_words(code, {})) if code else ""
 
 

@@ -15,10 +15,13 @@ from workstation.gui.question import Question
 from workstation.gui.table import Table
 from workstation.phrases import BRASILIA
 from workstation.service import Break, Desk, DeskError, Fix, ListedBreak, Reconciled
+from workstation.service.reconciliation import can_be_asked
 
 
 class BreaksPane(Pane):
     wants_send = Signal(str)
+    wants_mending = Signal(str, object, str)
+    """A place, the trade date, and what to show there."""
     table: Table[ListedBreak]
     shortcut = "Ctrl+Shift+D"
 
@@ -55,6 +58,8 @@ class BreaksPane(Pane):
         self._captures = self.decision("breaks.ask_captures", "Ctrl+B", self._ask_for_captures)
         self._allocation = self.action("breaks.go_allocation", "Ctrl+L", self._go_to_allocation)
         self._send = self.action("breaks.go_send", "Ctrl+M", self._go_to_send)
+        self._place = self.action("breaks.go_place", "Ctrl+G", self._go_to_place)
+        self._message = self.action("breaks.go_message", "Ctrl+Shift+G", self._go_to_message)
         for action in self._run, self._adopt, self._explain, self._again, self._captures:
             add_button(form, action, main=action is self._run)
         self.days.activated.connect(lambda: self.reveal(self.days.currentData()))
@@ -183,13 +188,17 @@ class BreaksPane(Pane):
             (self._captures, Fix.ASK_CAPTURES),
             (self._allocation, Fix.ALLOCATION),
             (self._send, Fix.SEND),
+            (self._place, Fix.PLACE),
+            (self._message, Fix.MESSAGE),
         ):
             why_not = say(f"breaks.no_{fix}") if found else choose
             allow(action, None if found and fix in found.fixes else why_not)
         allow(self._story, None if found else choose)
         allow(self._explain, None if self.table.selected() else choose)
         unasked = self._done and any(gap.accounts for gap in self._done.not_covered)
-        allow(self._again, None if unasked or self.table.selected() else choose)
+        askable = [can_be_asked(row.found.report) for row in self.table.selected()]
+        why_not = say("breaks.no_ask_again") if askable else choose
+        allow(self._again, None if unasked or any(askable) else why_not)
 
     def _advice(self) -> str:
         row, say = self.table.only_selected(), self.look.say
@@ -197,7 +206,8 @@ class BreaksPane(Pane):
             return ""
         if word := row.explanation:
             return say("breaks.explained_by", who=word.author, time=word.time, note=word.note)
-        return " ".join(say(f"breaks.advice_{fix}") for fix in row.found.fixes)
+        keys = row.found.advice, *(f"breaks.advice_{fix}" for fix in row.found.fixes)
+        return " ".join(say(key) for key in keys if key)
 
     def _question(self, name: str, items: list[str]) -> Question:
         verb = self.look.say(f"breaks.{name}_verb")
@@ -236,6 +246,7 @@ class BreaksPane(Pane):
         if (done := self._done) is None:
             return
         chosen = [] if self.gaps.hasFocus() else [row.found for row in self.table.selected()]
+        chosen = [each for each in chosen if can_be_asked(each.report)]
         gaps = [] if chosen else [gap for gap in done.not_covered if gap.accounts]
         wanted = {(e.report, e.account) for b in chosen for _, e in break_tables.lines_of(b)}
         wanted |= {(gap.report, account) for gap in gaps for account in gap.accounts}
@@ -268,6 +279,14 @@ class BreaksPane(Pane):
     def _go_to_allocation(self) -> None:
         if (found := self._one()) and found.story:
             self.wants_allocation.emit(found.story)
+
+    def _go_to_place(self) -> None:
+        if (found := self._one()) and found.place:
+            self.wants_mending.emit(found.place, found.day, found.id)
+
+    def _go_to_message(self) -> None:
+        if (found := self._one()) and found.message:
+            self.wants_message.emit(found.message)
 
     def _go_to_send(self) -> None:
         if (found := self._one()) and found.send:

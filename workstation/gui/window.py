@@ -29,6 +29,7 @@ from workstation.gui.breaks_pane import BreaksPane
 from workstation.gui.bridge import Bridge, Pulse
 from workstation.gui.bundling import ask_to_bundle
 from workstation.gui.closing_pane import ClosingPane
+from workstation.gui.contracts_pane import CONTRACTS, DEALS, ContractsPane
 from workstation.gui.day_pane import DayPane
 from workstation.gui.directory import Directory
 from workstation.gui.exporting import ask_to_export
@@ -126,6 +127,7 @@ class Window(QMainWindow):
             panes.add(pane)
         panes.add_later(ReportsPane, "reports.title", partial(ReportsPane, *made_from))
         panes.add_later(InstrumentsPane, "instruments.title", partial(InstrumentsPane, *made_from))
+        panes.add_later(ContractsPane, "contracts.title", partial(ContractsPane, *made_from))
         panes.add(self.breaks)
         panes.add_later(HashesPane, "hashes.title", partial(HashesPane, *made_from))
         panes.add_later(ClosingPane, "closing.title", partial(ClosingPane, *made_from))
@@ -136,7 +138,7 @@ class Window(QMainWindow):
         pane.wants_allocation.connect(self._show_allocation)
         if isinstance(pane, HashesPane):
             pane.wants_report.connect(self._show_report)
-        elif isinstance(pane, ClosingPane):
+        elif isinstance(pane, ClosingPane | BreaksPane):
             pane.wants_mending.connect(self._mend)
         layout_memory.restore_parts(pane, self._layout)
 
@@ -343,6 +345,10 @@ class Window(QMainWindow):
 
     def _mend(self, place: str, day: date, subject: str) -> None:
         """`place` is the name of a pane, from a line of the day's checklist."""
+        if place in ("contracts", "lending_deals"):
+            self.go_to(contracts := self.pane(ContractsPane))
+            contracts.reveal(subject, CONTRACTS if place == "contracts" else DEALS)
+            return
         self.go_to(getattr(self, place))
         match place:
             case "hashes":

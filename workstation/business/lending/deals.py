@@ -154,7 +154,7 @@ class Deals(Follower):
         """CREATE TABLE lending_deals (number TEXT PRIMARY KEY, place TEXT NOT NULL,
             day TEXT NOT NULL, security_id TEXT NOT NULL, ticker TEXT, sides TEXT NOT NULL,
             accounts TEXT NOT NULL, lender_offer TEXT, borrower_offer TEXT, quantity TEXT NOT NULL,
-            heard INTEGER NOT NULL, file_status TEXT, doubtful INTEGER NOT NULL,
+            heard INTEGER NOT NULL, status TEXT, file_status TEXT, doubtful INTEGER NOT NULL,
             data BLOB NOT NULL) WITHOUT ROWID""",
         "CREATE INDEX lending_deals_in_order ON lending_deals (place)",
         "CREATE INDEX lending_deals_by_lender_offer ON lending_deals (lender_offer)",
@@ -203,9 +203,10 @@ class Deals(Follower):
             *(number, deal.place, str(deal.day), terms.security_id, terms.ticker),
             *(" ".join(deal.sides), spaced(deal.accounts)),
             *(terms.lender.offer, terms.borrower.offer, f"{terms.quantity:f}"),
-            *(deal.heard is not None, terms.file_status, bool(deal.conflict), encode(deal)),
+            *(deal.heard is not None, terms.status, terms.file_status),
+            *(bool(deal.conflict), encode(deal)),
         )
-        self.folding.db.execute(f"REPLACE INTO lending_deals VALUES (?{', ?' * 13})", row)
+        self.folding.db.execute(f"REPLACE INTO lending_deals VALUES (?{', ?' * 14})", row)
 
 
 def spaced(accounts: Sequence[str]) -> str:

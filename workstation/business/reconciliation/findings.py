@@ -22,6 +22,10 @@ class Kind(StrEnum):
     ACCOUNT = "account"
     CUSTODY = "custody"
     STATUS = "status"
+    INSTRUMENT = "instrument"
+    SIDE = "side"
+    RATE = "rate"
+    EXPIRY = "expiry"
 
 
 class Reason(StrEnum):
@@ -40,6 +44,8 @@ class Reason(StrEnum):
     ASSUMED_ACCOUNT = "assumed_account"
     CANCELLED = "cancelled"
     OTHER_PARTICIPANT = "other_participant"
+    NO_NOTICE_DUE = "no_notice_due"
+    UNKNOWN_CODE = "unknown_code"
 
 
 class Fix(StrEnum):
@@ -48,6 +54,8 @@ class Fix(StrEnum):
     ASK_AGAIN = "ask_again"
     SEND = "send"
     ALLOCATION = "allocation"
+    PLACE = "place"
+    MESSAGE = "message"
 
 
 class Entry(Value, frozen=True, kw_only=True):
@@ -58,7 +66,11 @@ class Entry(Value, frozen=True, kw_only=True):
     account: str
     quantity: Decimal
     status: str | None = None
+    statuses: str | None = None
+    """The start of the phrase keys that word `status`. None for an allocation's status code."""
     custody: Custody = Custody()
+    rate: Decimal | None = None
+    expiry: date | None = None
     time: datetime
     """Of the file that it is in, or that it was compared with."""
 
@@ -89,6 +101,11 @@ class Break(Value, frozen=True, kw_only=True):
     """An id that opens its story. None for a trade that we know only from B3's file."""
     send: str | None = None
     """Our message that B3 has not answered, if there is one."""
+    advice: str | None = None
+    """The key of a phrase that says what to do, where the fixes alone do not."""
+    place: str | None = None
+    """The pane that lists it, named as in the day's checklist."""
+    message: int | None = None
     fixes: tuple[Fix, ...] = ()
     """The likeliest first."""
 
@@ -104,6 +121,7 @@ class Break(Value, frozen=True, kw_only=True):
             sorted(
                 f"{e.report}|{e.id}|{e.account}|{e.quantity.normalize():f}|{e.status}"
                 f"|{e.custody.custodian}|{e.custody.account}|{e.custody.sub_account}"
+                + ("" if e.rate is None else f"|{e.rate.normalize():f}|{e.expiry}")
                 for e in side
             )
             for side in (self.our_lines, self.their_lines)

@@ -10,6 +10,7 @@ from workstation.business.lending.requests import (
 )
 from workstation.service.lending.book import Book
 from workstation.service.lending.codes import Codes
+from workstation.service.lending.contracts import Contracts
 from workstation.service.lending.offers import Offers
 from workstation.service.lending.rows import (
     BookFilter,
@@ -48,3 +49,4 @@ class Lending:
         self.offers = Offers(office)
         self.book = Book(office)
         self.codes = Codes(office)
+        self.contracts = Contracts(office)
