@@ -12,6 +12,7 @@ import click
 
 from tests.business.hash_files import hash_file, hashes
 from tests.cli.running import invoke, rows
+from tests.lending.asked import custody
 from tests.service.official import code_workbook
 from tests.service.support import (
     GARBAGE,
@@ -90,6 +91,8 @@ def _keys(folder):
     run("lot-sends")
     for name in ("pending", "allocations", "outbox", "alarms", "verify", "rebuild"):
         run(name)
+    run("import", file("asked.xml", custody()))
+    run("dismiss", "CU-5001", "--note", "checked")
     run("schemas install", ROOT / "schemas" / "xsd" / "bvmf.016.01.xsd")
     run("schemas")
     run("schemas remove")

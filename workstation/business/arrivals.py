@@ -22,7 +22,7 @@ from workstation.journal.search import Direction, Listing, MessageIndex, Standin
 from workstation.phrases import phrase
 from workstation.problems import Refused
 from workstation.wire.message import B3, PUBLIC
-from workstation.wire.names import names_in
+from workstation.wire.names import LENDING, names_in
 from workstation.wire.reader import Parsed, Scope, parse
 
 _UNREADABLE_BYTES_INDEXED = 65536
@@ -123,6 +123,8 @@ class Arrivals:
             seq=record.seq, time=record.time, direction=Direction.OUT, valid=True
         )
         self._index.add(listing, words_of(parsed))
+        if parsed.message.family in LENDING:
+            self._mentions.note_message(record.seq, names_in(parsed))
 
     def _read(self, record: Record, event: events.MessageReceived) -> Reading:
         return read(parse_record(self._journal, record), event.in_file, event.valid)

@@ -14,6 +14,7 @@ ID = "id"
 """An allocation, leg or message id, in a message or in a step of a send."""
 TRADE = "trade"
 RECORD = "record"
+LOAN = "loan"
 
 
 class Mentions:
@@ -23,6 +24,7 @@ class Mentions:
     def note_message(self, seq: int, names: Names) -> None:
         self._add(ID, (*names.allocations, *names.references), seq)
         self._add(TRADE, names.trades, seq)
+        self._add(LOAN, names.loans, seq)
 
     def note_decision(self, seq: int, event: events.Event) -> None:
         match event:

@@ -17,7 +17,7 @@ from workstation.journal.words import VAGUE_TAGS, Tagged, short_terms, terms
 from workstation.problems import Refused
 from workstation.wire.fields import tagged_values
 from workstation.wire.message import Fields, Header, Message
-from workstation.wire.names import Names, names_in
+from workstation.wire.names import LENDING_TRADES, Names, names_in
 from workstation.wire.reader import Parsed
 
 _UNDATED = datetime(1970, 1, 1, tzinfo=UTC)
@@ -54,7 +54,8 @@ def read(parsed: Parsed, in_file: bool, valid: bool | None) -> Reading:
         fault = to_json(Fault.of(refusal.problems[0]))
     listing = listing_of(parsed, facts, fault)
     words = _terms_of_valid(message) if valid else terms(words_of(parsed))
-    names = None if only_captures(facts) else names_in(parsed)
+    is_plain = only_captures(facts) and message.family not in LENDING_TRADES
+    names = None if is_plain else names_in(parsed)
     answers = message.header.related.id if message.header.related else None
     return Reading(message.family, listing, words, facts, names, answers, contents)
 

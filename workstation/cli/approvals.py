@@ -39,7 +39,10 @@ def pending() -> None:
                 "lacks": item.lacks,
                 "rate": item.rate,
                 "lending_side": item.side,
-                **{f"offered_{blank.name}": blank.offered for blank in item.blanks},
+                **{
+                    f"offered_{name}": _offered(item, name)
+                    for name in ("sub_account", "custodian", "custody_account")
+                },
                 "updates": [each.what for each in item.updates],
                 "cautions": item.cautions,
                 "note": _note(item, overdue=bool(item.deadline and item.deadline < now)),
@@ -117,6 +120,10 @@ def dismiss(ids: tuple[str, ...], note: str) -> None:
     with open_desk() as desk:
         desk.approvals.dismiss(ids, note)
         emit([{"id": each, "note": note} for each in ids], ["id", "note"])
+
+
+def _offered(item: PendingItem, name: str) -> str | None:
+    return next((blank.offered for blank in item.blanks if blank.name == name), None)
 
 
 def _keys(ids: tuple[str, ...], kind: str | None) -> list[ItemKey]:

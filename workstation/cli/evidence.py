@@ -25,7 +25,8 @@ _ZIP = click.Path(path_type=Path, readable=False)
 def trace(id_: str) -> None:
     """Tell every message and decision about a trade.
 
-    ID is a trade number, an allocation, leg or message id, or #SEQ.
+    ID is a trade number, an allocation, leg or message id, or #SEQ. For lending it is also a
+    pending item, or the number of an offer, deal or contract; offer:N or deal:N says which.
     """
     with open_desk() as desk:
         traced = desk.trace(id_)

@@ -91,6 +91,7 @@ def _add_fields(question: Question, blanks: Sequence[Blank], look: Look) -> dict
         return fields
     remark = question.add_remark()
     remark.setWordWrap(True)
+    remark.setMinimumHeight(2 * remark.fontMetrics().lineSpacing())
     set_role(remark, "warning")
 
     def check() -> None:

@@ -162,7 +162,8 @@ class PendingPane(Pane):
     def _obstacle(self, row: Row) -> str | None:
         item, look = row.item, self.look
         if row.settled:
-            return look.say("pending.settled_text", id=item.id)
+            key = "approvals.settled_already" if item.can_dismiss else "pending.settled_text"
+            return look.say(key, id=item.id)
         if item.answered:
             return look.say("rules.already_answered", id=item.id)
         return f"{item.id}: {' '.join(map(look.spell, item.lacks))}" if item.lacks else None
@@ -229,7 +230,8 @@ class PendingPane(Pane):
     def _state(self, row: Row) -> Cell:
         item, look = row.item, self.look
         if row.settled:
-            return Cell(look.say("pending.settled"), Tone.QUIET)
+            key = "approvals.ended" if item.can_dismiss else "pending.settled"
+            return Cell(look.say(key), Tone.QUIET)
         if item.answer_step:
             step = cells.step(item.answer_step, look)
             key = "pending.approval_is" if item.answer else "pending.rejection_is"

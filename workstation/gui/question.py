@@ -86,6 +86,9 @@ class Question:
         if items:
             whole = listed.sizeHintForColumn(0) + 2 * listed.verticalScrollBar().sizeHint().width()
             listed.setMinimumWidth(min(whole, parent.window().width() * 4 // 5))
+            # A dialog with a minimum of its own would not grow for the list, and would cut it.
+            needed = self.dialog.minimumSizeHint().width()
+            self.dialog.setMinimumWidth(max(self.dialog.minimumWidth(), needed))
         self._buttons = form.get(QDialogButtonBox, "buttons")
         self._ok = self._buttons.button(QDialogButtonBox.StandardButton.Ok)
         self._ok.setText(verb)
@@ -194,7 +197,12 @@ class Question:
         guard = _OnlyFreshEnter(self.dialog)
         for widget in (self.dialog, self._ok, self._cancel):
             widget.installEventFilter(guard)
+        # A minimum width of our own replaces the layout's, and would cut a long list or text.
+        needed = self.dialog.minimumSizeHint().width()
+        self.dialog.setMinimumWidth(max(self.dialog.minimumWidth(), needed))
         self.dialog.adjustSize()
+        tall = self.dialog.heightForWidth(self.dialog.width())
+        self.dialog.resize(self.dialog.width(), max(self.dialog.height(), tall))
         self.dialog.open()
         (self._entries[0] if self._entries else default).setFocus()
 

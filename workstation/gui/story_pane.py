@@ -24,6 +24,8 @@ from workstation.service import (
     TradeStory,
     elapsed_words,
 )
+from workstation.service.lending.contracts import ListedContract, ListedDeal, ListedStep
+from workstation.service.lending.rows import BookOffer, OwnOffer
 
 _TRADES_IN_VIEW = 4
 _CAPTION_CHARACTERS = 300
@@ -34,12 +36,31 @@ def ids_of(row: object) -> list[str]:
     row = getattr(row, "item", row)
     if isinstance(row, Moment):
         return [f"#{row.message_seq}"] if row.message_seq else []
+    if found := _loan_of(row):
+        return [found]
     if found := getattr(row, "allocation_id", None) or getattr(row, "id", None):
         return [str(found)]
     if ids := getattr(row, "ids", ()):
         return list(ids)
     seqs = getattr(row, "seqs", None) or [getattr(row, "seq", None)]
     return [f"#{seq}" for seq in seqs if seq]
+
+
+def _loan_of(row: object) -> str | None:
+    match row:
+        case ListedContract():
+            return f"deal:{row.contract.number}"
+        case ListedDeal():
+            return f"deal:{row.deal.number}"
+        case ListedStep():
+            return f"#{row.step.seq}"
+        case OwnOffer() if row.deal and row.kind != "offer":
+            return f"deal:{row.deal}"
+        case OwnOffer() | BookOffer() if row.number:
+            return f"offer:{row.number}"
+        case OwnOffer():
+            return row.message_id
+    return None
 
 
 class StoryPane(Pane):
@@ -50,10 +71,17 @@ class StoryPane(Pane):
         assert self.filter
         self.box = self.filter
         columns: list[Column[TradeStory]] = [
-            Column("story.number", lambda s: s.trade and s.trade.trade_id),
-            Column("story.day", lambda s: s.trade and s.trade.trade_date),
+            Column(
+                "story.number", lambda s: s.loan.number if s.loan else s.trade and s.trade.trade_id
+            ),
+            Column("story.day", lambda s: s.loan.day if s.loan else s.trade and s.trade.trade_date),
             Column("columns.ticker", lambda s: s.ticker or (s.trade and s.trade.security_id)),
-            Column("columns.side", lambda s: s.trade and cells.side(s.trade, look)),
+            Column(
+                "columns.side",
+                lambda s: (
+                    look.spell(s.loan.kind) if s.loan else s.trade and cells.side(s.trade, look)
+                ),
+            ),
             Column("columns.quantity", lambda s: s.quantity, decimals=0),
             Column("columns.allocation_id", lambda s: s.id),
         ]

@@ -9,7 +9,7 @@ from workstation.business.outgoing import Draft
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem, Refused
 from workstation.service.office import Office, storable
-from workstation.service.pending import Blank, ItemKey, PendingItem, Source, Response
+from workstation.service.pending import Blank, ItemKey, PendingItem, Response, Source
 from workstation.service.pending_lending import LendingItems
 from workstation.service.pending_trades import TradeItems
 from workstation.service.sends import Queued, queue

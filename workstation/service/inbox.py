@@ -110,6 +110,7 @@ class Inbox:
                 most_fields=most_fields,
                 check=check,
                 imported=office.books.imported_codes(),
+                terms=self._office.books.terms(),
             )
 
     def raw(self, seq: int) -> Iterator[bytes]:

@@ -6,14 +6,17 @@ from datetime import datetime, timedelta
 from enum import StrEnum
 
 from workstation.business import events, facts
+from workstation.business.arrivals import parse_record
 from workstation.business.facts import AnyFact, Code
 from workstation.journal.records import Record
 from workstation.journal.search import Direction, Standing
 from workstation.phrases import Phrase, phrase
 from workstation.service.inbox import Inbox
 from workstation.service.office import Office
+from workstation.service.summaries import summary
 from workstation.service.wording import status_words
 from workstation.wire.codes import Imported
+from workstation.wire.names import LENDING
 
 
 class Lifeline(StrEnum):
@@ -68,8 +71,15 @@ def moment_of(office: Office, record: Record, filed: Sequence[AnyFact]) -> Momen
     imported = office.books.imported_codes()
     details = [*_decided(event), *(each for fact in filed for each in _told(fact, imported))]
     what = phrase(f"story.did_{record.kind}" if record.kind in _WORDED else "story.did_other")
+    is_lending = bool(entry and (entry.type or "")[:8] in LENDING)
+    if is_lending and isinstance(event, events.MessageQueued | events.MessageReceived):
+        parsed = parse_record(office.journal, record)
+        # The sentence says what a leg or a status would.
+        details = [summary(parsed, imported, office.books.terms()), *_decided(event)]
+        if parsed.first("RuleId"):
+            weight = Weight.TROUBLE
     if isinstance(event, events.MessageQueued) and entry:
-        what = phrase("story.queued", action=_action(event))
+        what = phrase("story.queued", action=entry.title if is_lending else _action(event))
     elif isinstance(event, events.Arrival) and entry:
         source, target = (_DESK, _B3) if entry.direction is Direction.OUT else (_B3, _DESK)
         if isinstance(event, events.DeliveryRepeated):
@@ -122,7 +132,7 @@ _WORDED = (
     *("send_started", "send_finished", "send_aborted", "send_lost_track", "send_withdrawn"),
     *("send_released", "send_written_off", "ticker_typed", "account_typed", "position_adopted"),
     *("break_explained", "report_adopted"),
-    *("evidence_promoted", "flags_acknowledged", "report_tied"),
+    *("evidence_promoted", "flags_acknowledged", "report_tied", "item_dismissed"),
 )
 
 
@@ -159,6 +169,8 @@ def _decided(event: events.Event) -> Iterator[Phrase]:
                 yield phrase("story.overruled")
         case events.SendEvent():
             yield phrase("story.message", id=event.message_id)
+        case events.ItemDismissed():
+            yield phrase("story.item", id=event.id)
         case events.TickerTyped():
             yield phrase("story.ticker", ticker=event.ticker)
         case events.AccountTyped():

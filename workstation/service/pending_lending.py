@@ -14,7 +14,7 @@ from workstation.business.trade import Custody, Loan, Trade
 from workstation.phrases import BRASILIA, phrase
 from workstation.problems import Refused
 from workstation.service.office import Office
-from workstation.service.pending import Blank, ItemKey, PendingItem, Update, Response
+from workstation.service.pending import Blank, ItemKey, PendingItem, Response, Update
 from workstation.wire.names import lending_number
 
 

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from functools import cached_property
 
+from workstation.business.terms import Terms
 from workstation.journal.outbox import Step
 from workstation.journal.search import Direction, Standing
 from workstation.phrases import Phrase, phrase
@@ -116,6 +117,7 @@ def describe(
     most_fields: int | None = FIELDS_SHOWN,
     check: bool = True,
     imported: Imported | None = None,
+    terms: Terms | None = None,
 ) -> Shown:
     """With no `parsed`, `problems` or the entry's fault say why it could not be read."""
     size = len(data) if size is None else size
@@ -138,7 +140,7 @@ def describe(
         text=text,
         fields=tuple(fields),
         problems=tuple(found),
-        summary=summary(parsed, imported) if parsed else _unparsed_summary(entry, size),
+        summary=summary(parsed, imported, terms) if parsed else _unparsed_summary(entry, size),
         data=data[:MESSAGE_BYTES],
         repairs=parsed.repairs if parsed else (),
         all_fields=most_fields is None or sum(not _in_header(f) for f in fields) < most_fields,

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cache
 
 from workstation.business import events, facts, mentions
 from workstation.business.arrivals import parse_record
@@ -16,9 +17,10 @@ from workstation.business.stories import Stories
 from workstation.business.trade import Trade
 from workstation.journal.records import Record
 from workstation.journal.search import NEWEST, Direction, Listing, Query, Standing
-from workstation.phrases import Phrase, phrase
+from workstation.phrases import BRASILIA, Phrase, phrase
 from workstation.service.moments import Moment, moment_of
 from workstation.service.office import Office, storable
+from workstation.service.trace_lending import Loans, LoanSubject
 from workstation.wire.names import Names, names_in
 
 MOST_STORIES = 100
@@ -42,11 +44,22 @@ class TradeStory:
     ticker: str | None
     quantity: Decimal | None
     moments: tuple[Moment, ...]
+    loan: LoanSubject | None = None
+    """For the story of a lending offer or deal, whose `id` is that one's name."""
 
     @property
     def title(self) -> Phrase:
         """What tells it from another trade of the same number."""
-        trade = self.trade
+        trade, loan = self.trade, self.loan
+        if loan:
+            return phrase(
+                "story.of_loan",
+                kind=loan.kind,
+                number=loan.number,
+                day=loan.day,
+                quantity=loan.quantity,
+                ticker=loan.ticker,
+            )
         if trade is None:
             return phrase("story.of_no_trade", id=self.id)
         return phrase(
@@ -75,6 +88,8 @@ class Tracer:
         self._office = office
         self._stories = Stories(office.journal.db)
         self._mentions = Mentions(office.journal.db)
+        self._names = cache(self._read_names)
+        self._loans = Loans(office, self._names)
 
     def trace(self, ids: Iterable[str]) -> Traced:
         found: list[TradeStory] = []
@@ -122,6 +137,7 @@ class Tracer:
             yield own
         positions = sorted(office.books.positions_of_trade(typed), key=place_of, reverse=True)
         yield from (position.allocation_id for position in positions)
+        yield from self._loans.starts(typed)
         for seq in self._mentions.of(mentions.TRADE, typed):
             yield from self._starts_in(seq)
         if not own:
@@ -154,7 +170,7 @@ class Tracer:
         ours = [found for each in names.references if (found := self._allocation_of(each))]
         return [*names.allocations, *ours] or [f"#{seq}"]
 
-    def _names(self, seq: int) -> Names:
+    def _read_names(self, seq: int) -> Names:
         listing = self._office.index.get(seq)
         if listing is None or listing.standing not in (Standing.LIVE, Standing.EVIDENCE):
             return Names((), (), ())
@@ -169,31 +185,58 @@ class Tracer:
     def _story(self, start: str, told: set[str]) -> TradeStory | None:
         name = self._stories.name(start)
         filed = self._stories.load(name).facts
-        by_record: dict[int, list[AnyFact]] = defaultdict(list)
-        for fact in filed:
-            by_record[fact.seq].append(fact)
         ids = dict.fromkeys(each for fact in filed for each in _ids_of(fact)) or {start: None}
-        legs = [fact for fact in filed if isinstance(fact, facts.Leg)]
-        names = {*ids, *(leg.id for leg in legs), *(leg.message_id for leg in legs)}
         is_message = _SEQ.fullmatch(start) and self._office.index.get(int(start[1:]))
         seqs = {int(start[1:])} if is_message else set()
-        seqs, more_ids = self._follow(names, seqs, set(by_record))
+        seqs, more_ids = self._follow({*ids, *_names_in(filed)}, seqs, {f.seq for f in filed})
         ids |= dict.fromkeys(sorted(more_ids))
         # Evidence may tie two live stories together. It has no effect, so each is still told.
         told |= {start, name, *(each for each in more_ids if not self._allocation_of(each))}
+        described = (facts.Capture, facts.Notice, facts.Direction)
+        first = next((fact for fact in filed if isinstance(fact, described)), None)
+        is_cash = first and not first.trade.loan
+        focus = None if is_cash else self._loans.focus(start, seqs)
+        if focus and not first and focus != start and focus in told:
+            return None
+        if focus:
+            told.add(focus)
+            linked, its_facts = self._around(focus)
+            seqs, filed = seqs | linked, [*filed, *(f for f in its_facts if f not in filed)]
         records = self._with_sequels(seqs)
         if not records:
             return None
-        described = (facts.Capture, facts.Notice, facts.Direction)
-        first = next((fact for fact in filed if isinstance(fact, described)), None)
+        by_record: dict[int, list[AnyFact]] = defaultdict(list)
+        for fact in filed:
+            by_record[fact.seq].append(fact)
+        moments = _timed([moment_of(self._office, r, by_record[r.seq]) for r in records])
+        if focus and not first:
+            loan = self._loans.subject(focus, seqs, moments[0].time.astimezone(BRASILIA).date())
+            return TradeStory(focus, (focus,), None, loan.ticker, loan.quantity, moments, loan)
         return TradeStory(
             id=first.allocation_id if first else next(iter(ids)),
             ids=tuple(ids),
             trade=first.trade if first else None,
             ticker=self._office.books.ticker(first.trade) if first else None,
             quantity=first.quantity if first else None,
-            moments=_timed([moment_of(self._office, r, by_record[r.seq]) for r in records]),
+            moments=moments,
         )
+
+    def _around(self, focus: str) -> tuple[set[int], list[AnyFact]]:
+        """The records of a lending offer or deal, and the facts of its trades and our requests."""
+        around = self._loans.around(focus)
+        seqs, _ = self._follow(around.ids, around.seqs, set())
+        sent = (events.event_of(self._record(seq)) for seq in seqs)
+        ours = {each.message_id for each in sent if isinstance(each, events.MessageQueued)}
+        filed: list[AnyFact] = [
+            fact
+            for name in {self._stories.name(self._allocation_of(each) or each) for each in ours}
+            for fact in self._stories.load(name).of(facts.Rejection)
+            if ours.intersection(fact.references)
+        ]
+        names = sorted({self._stories.name(each) for each in around.allocations})
+        of_trades = [fact for name in names for fact in self._stories.load(name).facts]
+        more, _ = self._follow(_names_in(of_trades), set(), {fact.seq for fact in of_trades})
+        return seqs | more, filed + of_trades
 
     def _follow(
         self, names: set[str], seqs: set[int], filed: set[int]
@@ -232,6 +275,12 @@ class Tracer:
         record = self._office.journal.record(seq)
         assert record, "projections name only records that exist"
         return record
+
+
+def _names_in(filed: Sequence[AnyFact]) -> set[str]:
+    legs = [fact for fact in filed if isinstance(fact, facts.Leg)]
+    ids = (each for fact in filed for each in _ids_of(fact))
+    return {*ids, *(leg.id for leg in legs), *(leg.message_id for leg in legs)}
 
 
 def _ids_of(fact: AnyFact) -> list[str]:

@@ -7,6 +7,7 @@ from workstation.business.lending.approvals import Approval
 from workstation.business.lending.approvals_reading import AnySaid, Request, Role
 from workstation.business.trade import Custody
 from workstation.journal.database import Database
+from workstation.wire.names import DEAL
 
 TABLES = (
     """CREATE TABLE approval_facts (matter TEXT, seq INTEGER, data BLOB NOT NULL,
@@ -15,7 +16,7 @@ TABLES = (
         WITHOUT ROWID""",
     "CREATE INDEX approvals_asked_by_matter ON approvals_asked (matter)",
     """CREATE TABLE approvals_open (id TEXT COLLATE NOCASE PRIMARY KEY, matter TEXT NOT NULL,
-        offer TEXT NOT NULL, deal TEXT, data BLOB NOT NULL) WITHOUT ROWID""",
+        offer TEXT NOT NULL, data BLOB NOT NULL) WITHOUT ROWID""",
     "CREATE INDEX approvals_open_by_matter ON approvals_open (matter)",
     "CREATE INDEX approvals_open_by_offer ON approvals_open (offer)",
     """CREATE TABLE approvals_given (role TEXT, account TEXT, seq INTEGER, message_id TEXT NOT NULL,
@@ -39,7 +40,7 @@ class ApprovalBook:
 
     def numbered(self, number: str) -> list[Approval]:
         """The open ones on that offer or deal."""
-        return self._open("offer = ?1 OR matter = 'deal ' || ?1", number)
+        return self._open("offer = ? OR matter = ?", number, DEAL + number)
 
     def rivals(self, request: Request) -> list[Approval]:
         """The other open requests that a 122 for this one could be taken to answer."""
@@ -89,8 +90,8 @@ class ApprovalBook:
     def write(self, matter: str, approvals: list[Approval]) -> None:
         self._db.execute("DELETE FROM approvals_open WHERE matter = ?", (matter,))
         for each in approvals:
-            row = each.request.id, matter, each.request.offer, each.request.deal, _encode(each)
-            self._db.execute("REPLACE INTO approvals_open VALUES (?, ?, ?, ?, ?)", row)
+            row = each.request.id, matter, each.request.offer, _encode(each)
+            self._db.execute("REPLACE INTO approvals_open VALUES (?, ?, ?, ?)", row)
 
     def _open(self, condition: str, *values: str) -> list[Approval]:
         query = f"SELECT data FROM approvals_open WHERE {condition} ORDER BY id"

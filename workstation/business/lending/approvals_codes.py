@@ -1,7 +1,14 @@
 """What the lending settings make of a 120 and of a side, for an approval."""
 
 from workstation.business.lending.approvals_reading import Advice, Request, Role
-from workstation.business.lending.codes import CodeList, Side, codes_of, meaning_of, words_of
+from workstation.business.lending.codes import (
+    CodeList,
+    Side,
+    codes_of,
+    meaning_of,
+    side_of,
+    words_of,
+)
 from workstation.business.terms import Terms
 from workstation.phrases import Phrase, phrase
 
@@ -60,7 +67,6 @@ def advice_words(advice: Advice, terms: Terms) -> Phrase:
     )
 
 
-def side_words(request: Request, terms: Terms) -> Phrase:
-    if request.role in SIDES:
-        return SIDES[request.role].words
-    return words_of(terms, CodeList.SIDES, request.side_code or "?")
+def side_words(request: Request, terms: Terms) -> Phrase | None:
+    side = SIDES.get(request.role) or side_of(terms, request.side_code)
+    return side.words if side else None

@@ -115,7 +115,7 @@ def decision_in(
         # A side that no setting names may be the repair's very point.
         side = codes.side_of(terms, body.text(_SIDE))
         found = [each for each in found if side in (None, SIDES[each.request.role])]
-        if len(found) > 1 and repaired not in (each.request.id for each in found):
+        if len(found) > 1 and all(each.request.id != repaired for each in found):
             raise Refused(Problem(codes.not_set(CodeList.SIDES, Side.LENDER).what, _SIDE))
     if not found:
         raise Refused(Problem(phrase("rules.nothing_pending", id=offer), f"{DETAILS}/OfferngNb"))

@@ -15,7 +15,7 @@ from workstation.business.trade import (
     shown,
 )
 from workstation.wire.message import Block, FieldUnusable, Message
-from workstation.wire.names import lending_number
+from workstation.wire.names import DEAL, OFFER, lending_number
 
 DETAILS = "SctiesLndgInf"
 _UNDATED = datetime(1970, 1, 1, tzinfo=UTC)
@@ -43,7 +43,7 @@ class Said(Value, frozen=True, kw_only=True, tag=True):
     @property
     def matter(self) -> str:
         """A deal goes by its own number, since each side is told another offer's (120 R1)."""
-        return f"deal {self.deal}" if self.deal else f"offer {self.offer}"
+        return DEAL + self.deal if self.deal else OFFER + self.offer
 
 
 class Request(Said, frozen=True, kw_only=True):
