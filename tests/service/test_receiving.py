@@ -18,6 +18,7 @@ from tests.service.support import (
     one_pass,
     query,
     sample,
+    take,
 )
 from workstation.business.fold import Fold
 from workstation.service import Query, Refused, Standing, Trouble, receiver
@@ -219,3 +220,29 @@ def test_a_file_that_cannot_be_moved_keeps_no_later_batch_out(desk, home, clock,
         deliver(home, sample(number), f"{number}.xml")
     assert one_pass(home, clock, interrupted(home, "before acknowledge", stop)).troubles
     assert len(desk.approvals.pending()) == 3
+
+
+def test_one_pass_sends_an_answer_before_it_takes_in_a_slow_file(desk, home, clock, monkeypatch):
+    monkeypatch.setattr(receiver, "_BULK_BYTES", 10_000)
+    monkeypatch.setattr(receiver, "_SLOW_BYTES", 10_000)
+    take(desk, sample(3))
+    approve(desk)
+    deliver(home, large_report(10))
+    done = one_pass(home, clock)
+    assert (done.sent, [each.new for each in done.received], waiting(home)) == (1, [10], [])
+    kinds = [kind for (kind,) in query(home, "SELECT kind FROM records ORDER BY seq")]
+    assert "message_received" in kinds[kinds.index("send_finished") :]
+
+
+def test_an_archive_of_give_ups_overtakes_a_slow_file(home, thread, monkeypatch):
+    async def importing(_, delivery, **__):
+        if delivery.name == "a.gz":
+            await asyncio.Event().wait()
+        return []
+
+    monkeypatch.setattr(receiver, "import_apart", importing)
+    monkeypatch.setattr(receiver, "_SLOW_BYTES", 5000)
+    deliver(home, gzip.compress(os.urandom(6000)), "a.gz")
+    deliver(home, gzip.compress(sample(3)), "b.gz")
+    asyncio.run(passes_until(Links(thread, apart=True), lambda: "b.gz" not in waiting(home)))
+    assert waiting(home) == ["a.gz"]

@@ -55,6 +55,10 @@ class Link:
         return self._receiver.importing
 
     @property
+    def put_off(self) -> bool:
+        return self._receiver.put_off
+
+    @property
     def state(self) -> LinkState:
         last = self._receiver.last_arrival or self._state.last_arrival
         return replace(self._state, backlog=self._receiver.backlog, last_arrival=last)
@@ -91,10 +95,11 @@ class Link:
         await self._receiver.close()
         await self._transport.close()
 
-    async def take_in(self, done: Pass) -> None:
+    async def take_in(self, done: Pass, *, slow: bool = False) -> None:
         """The first half of a pass. Its failure must not keep an answer from its deadline."""
         async with self._one_at_a_time:
-            self._can_receive = await done.tries(self._state.name, self._receiver.receive(done))
+            receiving = self._receiver.receive(done, slow=slow)
+            self._can_receive = await done.tries(self._state.name, receiving)
 
     async def send(self, done: Pass) -> None:
         """The second half: what is queued and has not been overtaken."""

@@ -110,10 +110,9 @@ class Links:
                 return self._with_states(Pass(elsewhere=True))
             passes = [(each.link, Pass()) for each in self._open.values()]
             try:
-                for half in (Link.take_in, Link.send):
-                    async with asyncio.TaskGroup() as group:
-                        for link, done in passes:
-                            group.create_task(half(link, done))
+                await _both_halves(passes, slow=False)
+                if any(link.put_off for link, _ in passes):  # No answer waits for a master.
+                    await _both_halves(passes, slow=True)
             finally:
                 await self._publish()
             received = [each for _, done in passes for each in done.received]
@@ -180,6 +179,13 @@ class Links:
         states = tuple(_state_of(each.link) for each in self._open.values())
         troubles = tuple(Fault.of(Problem(each)) for each in self._troubles)
         await asyncio.to_thread(self._presence.publish, LinkReport(states, troubles))
+
+
+async def _both_halves(passes: list[tuple[Link, Pass]], *, slow: bool) -> None:
+    for half in (partial(Link.take_in, slow=slow), partial(Link.send)):
+        async with asyncio.TaskGroup() as group:
+            for link, done in passes:
+                group.create_task(half(link, done))
 
 
 def _is_hung(link: Link) -> bool:

@@ -23,6 +23,8 @@ from workstation.wire.sniff import HEAD_BYTES
 log = logging.getLogger(__name__)
 
 _BULK_BYTES = 256_000
+# From here a file may be an instrument master, which takes minutes.
+_SLOW_BYTES = 2_000_000
 _ARCHIVES = (".gz", ".zip")
 # One commit holds this many arrivals. A clerk's action waits for one such commit at most.
 _ARRIVALS_A_COMMIT = 50
@@ -44,6 +46,8 @@ class Receiver:
         apart: bool,
     ) -> None:
         self.backlog = 0
+        self.put_off = False
+        """Whether the last `receive` left a slow file for later."""
         self.last_arrival: datetime | None = None
         self._desk = desk
         self._name = name
@@ -66,8 +70,12 @@ class Receiver:
         self._bulk.clear()
         self._ahead.stop()
 
-    async def receive(self, done: Pass) -> None:
-        """Takes what waits now, and leaves what comes meanwhile, so that sends get their turn."""
+    async def receive(self, done: Pass, *, slow: bool = False) -> None:
+        """Takes what waits now, and leaves what comes meanwhile, so that sends get their turn.
+
+        Without `apart`, a file that may take minutes is taken only if `slow`.
+        """
+        self.put_off = False
         if not self._journal_takes:
             # A quorum queue drops a message that it has handed out too often in vain.
             await self._desk.call(lambda desk: desk.dispatch.prove_writable())
@@ -76,7 +84,7 @@ class Receiver:
         left = None
         while True:
             deliveries = await self._transport.receive()
-            if taken := await self._take_all(deliveries, done):
+            if taken := await self._take_all(deliveries, done, slow):
                 self._tell(done)
             if left is None:
                 left = await self._transport.backlog()
@@ -88,7 +96,7 @@ class Receiver:
                 break
         self._journal_takes = len(done.troubles) == troubles
 
-    async def _take_all(self, deliveries: Sequence[Delivery], done: Pass) -> int:
+    async def _take_all(self, deliveries: Sequence[Delivery], done: Pass, slow: bool) -> int:
         """Returns how many it acknowledged."""
         large = [each for each in deliveries if _is_bulky(each)]
         small = [each for each in deliveries if not _is_bulky(each)]
@@ -98,13 +106,20 @@ class Receiver:
         taken = await self._take_small(small, done)
         if not self._apart:
             for delivery in large:
-                taken += await self._take_alone(delivery, self._taking(delivery), done)
-        elif large and not self._bulk:
-            delivery = min(large, key=lambda each: self._tried[each])  # One that fails goes last.
+                if _is_slow(delivery) and not slow:
+                    self.put_off = True
+                else:
+                    taken += await self._take_alone(delivery, self._taking(delivery), done)
+        elif free := [each for each in large if self._has_room_for(each)]:
+            delivery = min(free, key=lambda each: self._tried[each])  # One that fails goes last.
             desk, name = self._desk, self._name
             importing = import_apart(desk.home, delivery, link=name, clock=desk.clock)
             self._bulk[delivery] = asyncio.create_task(importing)
         return taken
+
+    def _has_room_for(self, delivery: Delivery) -> bool:
+        """One at a time, except that a report or a zip of give-ups may overtake a slow file."""
+        return not self._bulk or (not _is_slow(delivery) and all(map(_is_slow, self._bulk)))
 
     async def _take_small(self, small: list[Delivery], done: Pass) -> int:
         size, taken = _ARRIVALS_A_COMMIT, 0
@@ -180,6 +195,10 @@ class Receiver:
         for whole in set(wholes):
             alike = [each for each, its in zip(batch, wholes, strict=True) if its is whole]
             await self._transport.acknowledge(*alike, whole=whole)
+
+
+def _is_slow(delivery: Delivery) -> bool:
+    return not isinstance(delivery, QueueMessage) and delivery.size > _SLOW_BYTES
 
 
 def _is_bulky(delivery: Delivery) -> bool:
