@@ -6,6 +6,7 @@ import pytest
 
 from tests.business.constructed import edited
 from workstation.service import AllocationLeg, PositionState
+from workstation.simulator import master
 
 
 def allocate(floor, allocation_id, **legs):
@@ -118,3 +119,22 @@ def test_a_trade_listed_under_a_later_id_or_one_that_we_took_up_is_not_doubled(f
         floor.receive(edited(file, AllcnId=allocation_id, BizGrpIdr=account))
     assert len(floor.reports.files()) == len(before) == 3
     assert floor.holdings() == before
+
+
+def test_amounts_take_the_masters_price_factor_and_are_whole_or_blank(floor):
+    def amounts(totals):
+        return [(each.ticker, each.side, each.amount) for each in totals]
+
+    for ticker, side, price in ("PETR4", "BUYI", 38), ("PETR4", "BUYI", 40), ("VALE3", "BUYI", 61):
+        floor.b3.capture(ticker=ticker, side=side, quantity=2000, price=Decimal(price))
+    for ticker in "PETR4", "ITUB4":
+        floor.b3.capture(ticker=ticker, side="SELL", quantity=100, price=Decimal("10.01"))
+    floor.talk()
+    file, tables = floor.fetch(4).file.file, floor.reports.tables
+    assert {each.amount for each in tables.totals(file).by_side} == {None}
+
+    listed = [master.share("PETR4", PricFctr=1), master.share("VALE3", PricFctr=1000)]
+    floor.receive(master.whole(master.INSTRUMENTS, listed, floor.now))
+    assert amounts(tables.totals(file).by_side) == [(None, "BUYI", 156_122), (None, "SELL", None)]
+    assert ("PETR4", "SELL", 1001) in amounts(tables.totals(file).by_ticker)
+    assert [row.amount for row in tables.page(file, "vale")] == [122]

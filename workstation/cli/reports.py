@@ -101,7 +101,7 @@ def files(family: str | None, limit: int) -> None:
 @click.argument("file")
 @click.argument("words", nargs=-1)
 @click.option("--filled-in", is_flag=True, help="Of BVBG.012, only the trades that we had missed.")
-@click.option("--totals", is_flag=True, help="Lines and quantity by ticker and side instead.")
+@click.option("--totals", is_flag=True, help="Lines, quantity and amount by ticker and side.")
 @click.option("--limit", type=_LIMIT, metavar="N", help="By default 200, or all for --export.")
 @click.option("--after", metavar="KEY", help="The `key` of the last line of the page before.")
 @export_option
@@ -131,7 +131,7 @@ def lines(
         sums = tables.totals(found.file, text, only_filled_in=filled_in)
         if totals:
             rows: list[Row] = [vars(each) for each in (*sums.by_ticker, *sums.by_side)]
-            emit(rows, ["ticker", "side", "lines", "quantity"], "No line.")
+            emit(rows, ["ticker", "side", "lines", "quantity", "amount"], "No line.")
             return
         page = tables.page(found.file, text, only_filled_in=filled_in, after=start, limit=limit)
         emit(list(map(_line_row, page)), _LINE_COLUMNS[found.type], "No line.")
@@ -246,6 +246,8 @@ def _line_row(shown: ReportLine) -> Row:
     return {
         "id": values.pop("allocation_id") or None,
         **values,
+        "ticker": shown.ticker,
+        "amount": shown.amount,
         "source": shown.source,
         "seq": shown.seq,
         "key": ":".join(map(str, shown.key)),

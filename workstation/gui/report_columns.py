@@ -84,12 +84,13 @@ def of_lines(family: str, bridge: Bridge, look: Look) -> list[Column[ReportLine]
         ]
     return [
         plain("columns.trade", "trade_id"),
-        Column("columns.ticker", lambda row: row.line.ticker or row.line.security_id),
+        Column("columns.ticker", lambda row: row.ticker or row.line.security_id),
         Column("columns.side", lambda row: side(row.line.side, look)),
         plain("columns.quantity", "quantity", 0),
         plain("columns.price", "price", 2),
         plain("columns.account", "account"),
         *own,
+        Column("instruments.amount", lambda row: row.amount, decimals=2),
         plain("columns.trade_date", "trade_date"),
         plain("columns.time", "at"),
         *([] if family == "BVBG.045" else [plain("columns.allocation_id", "allocation_id")]),

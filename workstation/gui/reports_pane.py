@@ -1,6 +1,7 @@
 """B3's report files with their lines, our requests for them, and the off-hour summary."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from PySide6.QtCore import QDate
@@ -16,7 +17,7 @@ from workstation.gui.table import Table
 from workstation.phrases import BRASILIA
 from workstation.service import Desk
 from workstation.service.off_hour_summary import OffHourSummary
-from workstation.service.report_tables import ReportLine, Totals
+from workstation.service.report_tables import ReportLine, Total, Totals
 from workstation.service.report_words import file_remark
 from workstation.service.reports import Asked, Batch, ReportFile
 
@@ -206,11 +207,14 @@ class ReportsPane(Pane):
     def _took_totals(self, totals: Totals) -> None:
         look = self.look
 
-        def said(side: str | None, quantity: object) -> str:
-            return f"{columns.side(side, look) or '?'} {look.spell(quantity)}"
+        def said(total: Total) -> str:
+            text = f"{columns.side(total.side, look) or '?'} {look.spell(total.quantity)}"
+            if total.amount is None:
+                return text
+            return f"{text} ({look.spell(Decimal(f'{total.amount:.2f}'))})"
 
-        self._totals.setText("   ".join(said(t.side, t.quantity) for t in totals.by_side[:4]))
-        each = (f"{t.ticker} {said(t.side, t.quantity)}" for t in totals.by_ticker[:40])
+        self._totals.setText("   ".join(map(said, totals.by_side[:4])))
+        each = (f"{t.ticker} {said(t)}" for t in totals.by_ticker[:40])
         self._totals.setToolTip(plain_tip("\n".join(each)))
 
     def _took_batches(self, batches: list[Batch]) -> None:

@@ -49,6 +49,17 @@ class Placed(NamedTuple):
     line: Line
 
 
+class Alike(NamedTuple):
+    """So many lines that count the same in a total."""
+
+    ticker: str | None
+    side: str | None
+    security_id: str
+    price: Decimal | None
+    quantity: Decimal
+    times: int
+
+
 class _Held(Value, frozen=True):
     custody: Custody = Custody()
 
@@ -112,14 +123,13 @@ class ReportBook:
         condition += " AND (part, n) > (?, ?) ORDER BY part, n LIMIT ?"
         return self.select(condition, [*values, *(after or (-1, -1)), limit])
 
-    def tally(
-        self, file: str, words: Sequence[str], only_filled_in: bool
-    ) -> Iterator[tuple[str | None, str | None, Decimal, int]]:
-        """How many lines have each ticker, side and quantity. SQLite's own sums are floats."""
+    def tally(self, file: str, words: Sequence[str], only_filled_in: bool) -> Iterator[Alike]:
+        """SQLite's own sums are floats, so it only counts."""
         condition, values = _filter(file, words, only_filled_in)
-        query = f"SELECT ticker, side, quantity, count(*) FROM report_lines WHERE {condition}"
-        for ticker, side, quantity, times in self._db.execute(f"{query} GROUP BY 1, 2, 3", values):
-            yield ticker, side, Decimal(quantity), times
+        fields = "ticker, side, security_id, price, quantity"
+        query = f"SELECT {fields}, count(*) FROM report_lines WHERE {condition} GROUP BY {fields}"
+        for *named, price, quantity, times in self._db.execute(query, values):
+            yield Alike._make((*named, price and Decimal(price), Decimal(quantity), times))
 
     def was_filled_in(self, allocation_id: str) -> bool:
         query = "SELECT 1 FROM report_fills WHERE allocation_id = ?"
