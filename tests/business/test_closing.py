@@ -43,14 +43,17 @@ def test_a_day_is_mended_line_by_line_signed_changed_and_signed_again(bench, tmp
     seen = desk.closing.checklist(DAY)
     assert seen.state == "ready"
     (gaps,) = (line for line in seen.summary.lines if line.key == "not_covered")
-    assert ["BVBG.015" in item.words.en for item in gaps.items] == [True]
+    assert ["BVBG.015" in item.words.en for item in gaps.items] == [True, False]
+    assert gaps.items[1].words.en.startswith("BVBG.014: there is no file")
+    assert str(seen.standing) == "Ready to sign off. 1 line was not compared with B3."
+    assert [line.key for line in seen.summary.caveats][:2] == ["breaks", "hashes"]
 
     signed = desk.closing.sign(DAY, seen=seen.summary)
     assert (signed.time, signed.summary.head) == (bench.now, seen.summary.head)
     assert {each.key: each.value for each in signed.summary.figures}["allocated"] == 1000
     desk.closing.write_summary(DAY, tmp_path / "first.pdf")
     first = text_of(tmp_path / "first.pdf")
-    assert "Assinado sem itens em aberto" in first
+    assert "Assinado sem itens em aberto 1 linha não foi conferida com a B3" in first
     assert "Quantidade alocada 1.000" in first
     assert signed.summary.head in first
     assert "TREINAMENTO" not in first

@@ -1,7 +1,9 @@
 import os
 from datetime import timedelta
+from decimal import Decimal
 
 from tests.gui.seat import label
+from workstation.service import AllocationLeg
 
 
 async def test_a_clerk_asks_for_reports_and_works_through_the_breaks(seat):
@@ -72,3 +74,29 @@ async def test_a_clerk_asks_for_reports_and_works_through_the_breaks(seat):
     await seat.press("Ctrl+Shift+D", "Return")
     await seat.until("the story", lambda: seat.window.story.story)
     assert "break_explained" in [each.kind for each in seat.window.story.story.moments]
+
+
+async def test_an_alarm_leads_from_a_new_report_to_its_break_and_to_the_unanswered_send(seat):
+    trade, legs = seat.b3.capture(), [AllocationLeg("101", Decimal(300))]
+    await seat.exchange()
+    receive = seat.b3.receive
+    seat.b3.receive = lambda data: (receive(data), seat.b3.take_outgoing())  # Its answer is lost.
+    await seat.place.desk.call(lambda desk: desk.allocations.allocate(trade, legs))
+    await seat.exchange()
+    del seat.b3.receive
+    seat.training.clock.advance(timedelta(minutes=6))
+    await seat.place.desk.call(lambda desk: desk.reports.ask(4, None, ["101", "9000"]))
+    await seat.exchange()
+    (alarm,) = (each for each in await alarms(seat) if each.kind == "unreconciled")
+
+    seat.window._follow(alarm)
+    await seat.until("the break", lambda: seat.window.breaks.table.rows)
+    kinds = {each.kind for each in await alarms(seat)}
+    assert kinds & {"breaks", "unreconciled"} == {"breaks"}
+    await seat.press("Down", "Ctrl+M")
+    await seat.until("the send", seat.sends.only_selected)
+    assert seat.sends.only_selected().allocation_id == trade
+
+
+def alarms(seat):
+    return seat.place.desk.call(lambda desk: desk.alarms.current())

@@ -48,6 +48,8 @@ async def test_a_clerk_finds_the_recipe_follows_a_difference_and_closes_the_day(
         await seat.press("Ctrl+Shift+F")
     await seat.press("Ctrl+Return", "Return")
     assert "Escreva uma nota" in await seat.question()
+    assert "Ressalva · Não coberto" in await seat.question()
+    assert seat.dialog().width() >= seat.dialog().minimumSizeHint().width()
     await seat.type("B3 avisada\n")
     await seat.refreshed()
     assert label(closing, "headline").startswith("Assinado com itens em aberto por")

@@ -109,7 +109,7 @@ def test_an_empty_result_is_taken_in_all_three_forms(floor, quotes):
         for report in (1, 2, 3, 4):
             asked = floor.fetch(report, None, "115")
             assert (asked.state, asked.file.scope.accounts) == ("empty", ("115",)), (form, report)
-    assert floor.alarms() <= {"no_link"}
+    assert floor.alarms() <= {"no_link", "unreconciled"}
 
 
 def test_f50_and_f51_differ_only_by_the_setting_and_errors_cover_nothing(floor):

@@ -67,6 +67,9 @@ class Snapshots:
         """Newest first, by B3's time."""
         return self._select("type = ? ORDER BY created DESC, file LIMIT ?", family, limit)
 
+    def last_closed(self) -> int:
+        return int(self._db.execute("SELECT max(seq) FROM snapshots").fetchone()[0] or 0)
+
     def _select(self, condition: str, *values: object) -> list[Snapshot]:
         rows = self._db.execute(f"SELECT * FROM snapshots WHERE {condition}", values)
         return [

@@ -27,6 +27,9 @@ BREAK_KEYS = (
 )
 @click.option("--all", "explained", is_flag=True, help="List the explained breaks too.")
 @click.option("--not-covered", is_flag=True, help="List what is not covered, instead of breaks.")
+@click.option(
+    "--strict", is_flag=True, help="Exit 1 also if a line is not covered, or there is no BVBG.013."
+)
 @click.option("--explain", multiple=True, metavar="ID", help="First mark this break explained.")
 @click.option("--adopt", multiple=True, metavar="ID", help="First adopt B3's side of this break.")
 @click.option("--note", help="Why, for --explain and --adopt. It stays in the journal.")
@@ -42,6 +45,7 @@ def reconcile(
     when: datetime,
     explained: bool,
     not_covered: bool,
+    strict: bool,
     explain: tuple[str, ...],
     adopt: tuple[str, ...],
     note: str | None,
@@ -72,7 +76,9 @@ def reconcile(
         if more := done.open + done.explained * explained - len(listed):
             warn(f"note: {phrase('breaks.more', count=more)}")
     _sum_up(done)
-    if done.open:
+    if falls_short := strict and not done.is_complete:
+        warn(f"error: {phrase('breaks.incomplete')}")
+    if done.open or falls_short:
         click.get_current_context().exit(1)
 
 

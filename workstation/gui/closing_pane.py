@@ -113,6 +113,10 @@ class ClosingPane(DatedPane[Checklist]):
         ]
         heading = say("closing.sign_heading", date=seen.day)
         verb = say("closing.sign_open" if items else "closing.sign")
+        items += [
+            say("closing.caveat", title=each.title.what, finding=each.finding.what)
+            for each in seen.caveats
+        ]
         question = Question(self, self.look, heading, verb, say("closing.sign_text"), items)
         line = question.add_line("closing.note", self._unsigned_note)
 

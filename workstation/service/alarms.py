@@ -224,6 +224,9 @@ class Alarms:
             count, newest = sum(days.values()), sorted(days, reverse=True)
             what = phrase("alarms.breaks", count=count, examples=newest[:_EXAMPLES])
             yield Alarm("breaks", True, count, what, Place.BREAKS, tuple(map(str, newest)))
+        if late := self._reconciliation.unreconciled_days():
+            what = phrase("alarms.unreconciled", count=len(late), examples=late)
+            yield Alarm("unreconciled", False, len(late), what, Place.BREAKS, tuple(map(str, late)))
 
     def _of_flags(self) -> Iterator[Alarm]:
         for kind in FlagKind:

@@ -60,9 +60,13 @@ class Checklist:
     @property
     def standing(self) -> Phrase:
         key = f"closing.state_{self.state}"
-        if not self.sign_offs:
-            return phrase(key, count=len(self.summary.open_lines))
-        return phrase(key, who=self.sign_offs[-1].who, time=self.sign_offs[-1].time)
+        if self.sign_offs:
+            said = phrase(key, who=self.sign_offs[-1].who, time=self.sign_offs[-1].time)
+        else:
+            said = phrase(key, count=len(self.summary.open_lines))
+        if self.state in ("ready", "signed") and (left := self.summary.uncompared):
+            return phrase("closing.and_also", first=said, second=left)
+        return said
 
 
 class Closing:
@@ -86,7 +90,8 @@ class Closing:
         office.take_config()
         with office.journal.reading():
             it, (records, head) = TradeDate(office, day), office.journal.head()
-            lines, totals = tuple(check(it) for check in CHECKS), tuple(figures(it))
+            lines = tuple(line for check in CHECKS if (line := check(it)))
+            totals = tuple(figures(it))
             # Without the words, which a new version of the program may change.
             found = [
                 (line.key, line.state, line.count, [item.id for item in line.items])

@@ -13,17 +13,19 @@ from workstation.business.arrivals import parse_record
 from workstation.business.closing.following import ClosingBook
 from workstation.business.closing.summary import CheckItem, CheckLine, CheckState, Figure, Words
 from workstation.business.hashes.comparing import HashVerdict
+from workstation.business.lending.deals import DEALS_FILE
 from workstation.business.lots.book import LotKey, Slice
 from workstation.business.reconciliation.findings import UNASKED
-from workstation.business.reconciliation.ours import ALLOCATED
+from workstation.business.reconciliation.ours import ALLOCATED, REPORTS
 from workstation.business.rows import PositionState
 from workstation.business.snapshots import Snapshots
 from workstation.journal.outbox import Attempt, Step
 from workstation.phrases import BRASILIA, Phrase, phrase
 from workstation.service.approvals import Approvals, PendingItem
 from workstation.service.hashes import HashComparison, Hashes
+from workstation.service.lending import contracts_closing
 from workstation.service.office import Office
-from workstation.service.reconciliation import Reconciled, Reconciliation
+from workstation.service.reconciliation import Reconciled, Reconciliation, can_be_asked
 
 ITEMS_KEPT = 200
 _WITH_THE_COUNTERPARTY = (PositionState.GIVE_UP_PENDING, PositionState.CANCELLATION_PENDING)
@@ -189,13 +191,39 @@ def no_open_break(it: TradeDate) -> CheckLine:
     ]
     if found.open:
         return line("breaks", "breaks", items, count=found.open)
-    unasked = sum(gap.count for gap in found.not_covered if gap.reason in UNASKED)
-    if ALLOCATED not in found.files or (unasked and not found.covered):
+    unasked = any(gap.report == ALLOCATED and gap.reason in UNASKED for gap in found.not_covered)
+    if ALLOCATED not in found.files or (unasked and not found.agreed.get(ALLOCATED)):
         what = phrase("closing.not_reconciled")
         return line("breaks", "reports", [], state=CheckState.OPEN, finding=what)
     agreed, time = sum(found.agreed.values()), found.files[ALLOCATED]
-    what = phrase("closing.breaks_none", agreed=agreed, explained=found.explained, time=time)
-    return line("breaks", "breaks", [], finding=what)
+    counts = {"agreed": agreed, "explained": found.explained, "time": time}
+    if left := sum(gap.count for gap in found.not_covered):
+        what = phrase("closing.breaks_partly", left=left, **counts)
+        return line("breaks", "breaks", [], state=CheckState.NOTED, finding=what)
+    return line("breaks", "breaks", [], finding=phrase("closing.breaks_none", **counts))
+
+
+def lending_compared(it: TradeDate) -> CheckLine | None:
+    """Its breaks are in the line of all breaks."""
+    found, key = it.reconciled, "lending_files"
+    gaps = (gap for gap in found.not_covered if gap.report == DEALS_FILE)
+    left, time = sum(g.count for g in gaps if g.reason in UNASKED), found.files.get(DEALS_FILE)
+    if time is None:
+        return line(key, "lending_deals", [], count=left) if left else None
+    what = phrase(f"closing.{key}_{'later' if left else 'none'}", count=left, time=time)
+    state = CheckState.NOTED if left else CheckState.DONE
+    return line(key, "breaks", [], count=left, state=state, finding=what)
+
+
+def contracts_in_order(it: TradeDate) -> CheckLine | None:
+    """Only a conflict keeps the day open: with the others, B3's word is at least clear."""
+    if not contracts_closing.has_lending(it.office, it.day):
+        return None
+    found = list(contracts_closing.concerns(it.office, it.day))
+    items = [Item(each.what, each.number, each.place) for each in found]
+    is_noted = found and not any(each.keeps_open for each in found)
+    state = CheckState.NOTED if is_noted else None
+    return line("lending_contracts", "contracts", items, state=state)
 
 
 def no_hash_differs(it: TradeDate) -> CheckLine:
@@ -230,14 +258,21 @@ def not_covered(it: TradeDate) -> CheckLine:
                 reason=phrase(f"breaks.reason_{gap.reason}"),
                 ids=[*gap.ids[:5], *["…"] * (gap.count > 5)],
             ),
-            place="reports" if gap.reason in UNASKED else "",
+            place="reports" if gap.reason in UNASKED and can_be_asked(gap.report) else "",
         )
         for gap in gaps
     ]
-    if not gaps and it.reconciled.files:
+    named = {*it.reconciled.files, *(gap.report for gap in gaps)}
+    missing = [report for report in REPORTS if report not in named]
+    items += [Item(phrase("closing.item_no_file", report=r), place="reports") for r in missing]
+    if not items:
         return line("not_covered", "breaks", [])
-    some = phrase("closing.not_covered_some", count=sum(gap.count for gap in gaps))
-    finding = some if gaps else phrase("closing.nothing_covered")
+    if gaps:
+        finding = phrase("closing.not_covered_some", count=sum(gap.count for gap in gaps))
+    elif it.reconciled.files:
+        finding = phrase("closing.files_missing", reports=missing)
+    else:
+        finding = phrase("closing.nothing_covered")
     return line("not_covered", "breaks", items, state=CheckState.NOTED, finding=finding)
 
 
@@ -271,11 +306,13 @@ def _last_file(it: TradeDate) -> int:
 
 
 JOURNAL = "journal"
-CHECKS: tuple[Callable[[TradeDate], CheckLine], ...] = (
+CHECKS: tuple[Callable[[TradeDate], CheckLine | None], ...] = (
     nothing_pending,
     nothing_unallocated,
     no_unanswered_send,
     no_open_break,
+    lending_compared,
+    contracts_in_order,
     no_hash_differs,
     journal_verified,
     not_covered,

@@ -96,12 +96,15 @@ class _Pages:
         signed, summary, say = self._signed, self._summary, self._say
         yield self._text(say("closing.pdf_title", date=summary.day), _TITLE)
         still_open = [line.title.what for line in summary.open_lines]
-        tone = _RED if still_open else _GREEN
+        left = summary.uncompared
+        tone = _RED if still_open else colors.black if left else _GREEN
         key = "closing.pdf_open" if still_open else "closing.pdf_clean"
         yield self._text(
             say(key, lines=still_open), ParagraphStyle("top", _HEADING, textColor=tone)
         )
-        if noted := [line.title.what for line in summary.lines if line.state is CheckState.NOTED]:
+        if left:
+            yield self._text(left.text(self._language), _BOLD)
+        if noted := [line.title.what for line in summary.caveats]:
             yield self._text(say("closing.pdf_caveats", lines=noted), _SPACED)
         if signed.note:
             note = say("closing.pdf_note", note=" ".join(signed.note.split()))

@@ -11,7 +11,8 @@ from workstation.business import events
 from workstation.business.reconciliation.findings import Asked, Break, Fix, Gap, Tally
 from workstation.business.reconciliation.follower import Handled, handled, has_news, last_handled
 from workstation.business.reconciliation.sources import SOURCES
-from workstation.business.reports.rows import CAPTURES, FILE_OF_TYPE
+from workstation.business.reports.rows import ALLOCATIONS, CAPTURES, FILE_OF_TYPE
+from workstation.business.snapshots import Snapshots
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Refused, Trouble
 from workstation.service.office import Office
@@ -20,7 +21,14 @@ from workstation.service.reports import Reports
 from workstation.service.sends import Queued
 
 FIRST_BREAKS = 200
+_DAYS_WATCHED = 3
+"""So that a deleted `reconciled` folder does not ring for all of history."""
 _TYPE_OF_FILE = {file: number for number, file in FILE_OF_TYPE.items()}
+
+
+def can_be_asked(report: str) -> bool:
+    """B3 sends the others by itself."""
+    return report in _TYPE_OF_FILE
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,11 @@ class Reconciled:
     @property
     def covered(self) -> int:
         return self.open + self.explained + sum(self.agreed.values())
+
+    @property
+    def is_complete(self) -> bool:
+        """There is a BVBG.013, and no line of ours went without a verdict."""
+        return ALLOCATIONS in self.files and not self.not_covered
 
     @property
     def words(self) -> Phrase:
@@ -76,6 +89,7 @@ class Reconciliation:
         self._db = office.journal.db
         self._runs = Runs(office.home.path)
         self._open: dict[Path, tuple[int, int]] = {}
+        self._behind: tuple[object, list[date]] = None, []
 
     def of_day(self, day: date) -> Reconciled:
         """As the journal stands now. On a large day that has had news, it takes seconds."""
@@ -162,6 +176,16 @@ class Reconciliation:
                 )
         return {day: self._open[path][1] for day, path in latest.items() if self._open[path][1]}
 
+    def unreconciled_days(self) -> list[date]:
+        """Of the newest that have a file, those whose last run has not seen it. For the pulse."""
+        latest = self._runs.latest()
+        with self._office.journal.reading():
+            stamp = Snapshots(self._db).last_closed(), latest
+            if self._behind[0] != stamp:
+                filed = [(day, seq) for day, seq in self.days().items() if seq][:_DAYS_WATCHED]
+                self._behind = stamp, [day for day, seq in filed if self._seen(day) < seq]
+        return self._behind[1]
+
     def explain(self, breaks: Sequence[Break], note: str) -> None:
         """All or none. Each comes back if either side's values change."""
         with self._office.journal.writing():
@@ -205,7 +229,8 @@ class Reconciliation:
         """For every known account too, since a trade may have left the one that captured it."""
         reports = Reports(self._office)
         listed = self.breaks(day, limit=FIRST_BREAKS * 10)
-        shown = {line.account for each in listed for line in each.found.their_lines}
+        lines = (line for each in listed for line in each.found.their_lines)
+        shown = {line.account for line in lines if can_be_asked(line.report)}
         accounts = {*reports.known_accounts(day), *shown} - {""}
         return reports.ask(_TYPE_OF_FILE[CAPTURES], day, sorted(accounts))
 
@@ -216,7 +241,8 @@ class Reconciliation:
         lines = [line for each in breaks for line in (*each.our_lines, *each.their_lines)]
         wanted = {(line.report, line.account) for line in lines if line.account}
         wanted |= {(gap.report, account) for gap in gaps for account in gap.accounts}
-        if not wanted or not all(report in _TYPE_OF_FILE for report, _ in wanted):
+        wanted = {(report, account) for report, account in wanted if can_be_asked(report)}
+        if not wanted:
             raise Refused(phrase("breaks.nothing_to_ask"))
         ask = Reports(self._office).ask
         with self._office.journal.writing():
@@ -229,6 +255,10 @@ class Reconciliation:
         asked = Asked(self._db, found.day, self._patience(), Tally(), _quietly, found)
         source = next(each for each in SOURCES if each.name == found.source)
         return next((each for each in list(source.breaks(asked)) if each.key == found.key), None)
+
+    def _seen(self, day: date) -> int:
+        with self._run_of(day) as run:
+            return run.summary.revision if run else 0
 
     def _patience(self) -> timedelta:
         return timedelta(seconds=self._office.config.alarms.unanswered_seconds)

@@ -111,6 +111,8 @@ class Stuck:
                 yield from map(self._send, alarm.ids if limit < 0 else alarm.ids[:limit])
             case Place.ALLOCATIONS:
                 yield from self._positions(limit)
+            case Place.BREAKS if alarm.kind == "unreconciled":
+                yield from (Case(day, phrase("stuck.text", text=day)) for day in alarm.ids)
             case Place.BREAKS:
                 yield from self._breaks(alarm.ids, limit)
             case Place.LOTS:

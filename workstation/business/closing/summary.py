@@ -75,3 +75,13 @@ class Summary(Value, frozen=True, kw_only=True):
     @property
     def open_lines(self) -> list[CheckLine]:
         return [line for line in self.lines if line.state is CheckState.OPEN]
+
+    @property
+    def caveats(self) -> list[CheckLine]:
+        return [line for line in self.lines if line.state is CheckState.NOTED]
+
+    @property
+    def uncompared(self) -> Phrase | None:
+        """It goes wherever the day is called ready or signed."""
+        count = sum(int(each.value) for each in self.figures if each.key == "not_covered")
+        return phrase("closing.uncompared", count=count) if count else None

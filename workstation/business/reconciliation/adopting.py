@@ -7,6 +7,7 @@ again from the story as it then was, so a message that comes after all takes its
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from decimal import Decimal
+from itertools import chain
 
 from workstation.business.accounts import bare
 from workstation.business.facts import (
@@ -54,7 +55,9 @@ def completed(story: Story, derive: Derive) -> Story:
     results = {result.leg.id: result for result in derive(told)[1]} if settles else results
     for each in sorted(adopted, key=lambda each: (each.time, each.seq)):
         if each.line.report == ALLOCATIONS:
-            told = _with(told, _holding(each, derive(told.until(each.line.time)), told, results))
+            then = derive(told.until(each.line.time))
+            facts = list(_holding(each, then, told, results))
+            told = _with(told, chain(facts, _source(each, facts, then, told, adopted)))
     for seen in story.sightings:
         told = _with(told, _confirmation(seen, derive(told.until(seen.time))))
     return told
@@ -178,6 +181,29 @@ def _holding(
         custody=line.custody if line.quantity else None,
         status=Code.PROCESSED if news else line.status or Code.PROCESSED,
     )
+
+
+def _source(
+    adopted: Adopted, facts: list[AnyFact], then: Derived, story: Story, others: list[Adopted]
+) -> Iterator[AnyFact]:
+    """A capture that came after the adoption, in an account that B3 showed it to have left."""
+    line = adopted.line
+    added = sum((each.change for each in facts if isinstance(each, Adoption)), Decimal(0))
+    captures = [each for each in story.of(Capture) if each.allocation_id == line.id]
+    if added <= 0 or not captures or any(each.seq <= adopted.seq for each in captures):
+        return
+    stated = {bare(each.line.account) for each in others if each.line.id == line.id}
+    for each in then[0]:
+        if each.allocation_id == line.id and bare(each.account) not in stated and each.quantity:
+            yield Adoption(
+                seq=adopted.seq,
+                time=adopted.time,
+                allocation_id=line.id,
+                account=each.account,
+                change=-min(added, each.quantity),
+                as_of=line.time,
+            )
+            return
 
 
 def _confirmation(seen: Entry, then: Derived) -> Iterator[AnyFact]:

@@ -229,6 +229,8 @@ def _can_be_adopted(cause: Cause, known: list[Position]) -> bool:
             assert ours
             if ours.line.report != ALLOCATED or ours.file.to_custodian:
                 return False
+            if cause.kind is Kind.ONLY_OURS and ours.file.inferred:
+                return False  # Quantity would vanish on a guess at what the file covers.
         elif theirs.line.trade.side is None:
             return False
         elif theirs.line.report != ALLOCATED:

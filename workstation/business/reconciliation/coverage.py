@@ -10,7 +10,7 @@ from typing import NamedTuple
 from workstation.business.accounts import bare
 from workstation.business.reconciliation.ours import REPORTS, Line
 from workstation.business.reports.book import ReportBook
-from workstation.business.reports.rows import Filters, ReportFile, Scope, is_custodian
+from workstation.business.reports.rows import Filters, ReportFile, Scope, Tie, is_custodian
 from workstation.business.standing import UNSETTLED
 from workstation.business.terms import same_party
 
@@ -26,6 +26,8 @@ class File:
     scope: Scope | None
     """None when it proves only what it holds."""
     to_custodian: bool
+    inferred: bool
+    """Its scope is that of the one request that it fitted, but another system may have asked."""
 
     def covers(self, line: Line) -> bool:
         """By its filters, given that it names the line's account."""
@@ -106,7 +108,8 @@ class Coverage:
         scope = each.scope if each.scope and _can_be_judged(each.scope, day) else None
         to_custodian = is_custodian(scope.party if scope else each.addressee)
         time = each.created.replace(microsecond=0)
-        file = File(each.file, each.type, time, int(time.timestamp()), rank, scope, to_custodian)
+        second, inferred = int(time.timestamp()), each.tie is Tie.ONLY_CANDIDATE
+        file = File(each.file, each.type, time, second, rank, scope, to_custodian, inferred)
         counts = scope is None
         if scope:
             for account in map(bare, scope.accounts) if scope.accounts else [None]:

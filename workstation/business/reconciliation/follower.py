@@ -49,7 +49,8 @@ def last_handled(db: Database) -> int:
 
 def has_news(db: Database, since: int) -> bool:
     """Whether a record after that one could change what a reconciliation finds."""
-    query = "SELECT 1 FROM records WHERE seq > ? AND kind != 'break_explained' LIMIT 1"
+    query = """SELECT 1 FROM records WHERE seq > ?
+        AND kind NOT IN ('break_explained', 'journal_verified', 'day_closed') LIMIT 1"""
     return db.execute(query, (since,)).fetchone() is not None
 
 
