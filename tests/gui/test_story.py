@@ -70,7 +70,7 @@ async def test_the_past_is_marked_and_refuses_while_the_live_desk_goes_on(seat):
         await back.press(f"Ctrl+{number}")
     await back.press("Ctrl+1", "Down", "Ctrl+Return")
     assert back.dialog() is None
-    approve, reject, _ = past.pending.actions()
+    approve, reject, *_ = past.pending.actions()
     (resend,) = [each for each in past.actions() if each.text().startswith("Reenviar")]
     editors = past.allocations.editor, past.lots.editor
     for action in (approve, reject, resend, *past.sends.actions()[:3], *(e.send for e in editors)):

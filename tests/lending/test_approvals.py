@@ -252,19 +252,27 @@ def test_any_order_and_any_repeat_end_in_the_same_state(tmp_path, clock):
         lambda: advice(ACCEPTED, 5004, "78", at=-1),
         lambda: custody(5004, "78"),
     ]
-    for seed in range(6):
+    for seed in range(5):
         chance = random.Random(seed)
-        messages = [make() for make in told + chance.sample(told, 3)]
-        messages += chance.sample(messages, 2)
-        chance.shuffle(messages)
         create_home(tmp_path / str(seed), "3-120", "1-120", clock=clock)
         with Desk(tmp_path / str(seed), clock) as desk:
+            hear(desk, custody(5005), custody(5006), custody(5007))
+            answers = [approve(desk, number) for number in ("5005", "5006", "5007")]
+            sent(desk, clock)
+            messages = [make() for make in told + chance.sample(told, 3)]
+            messages += refusal(answers[0]), advice(REJECTED, 5005), refusal(answers[1])
+            messages += advice("404", 5007, at=5), advice(ACCEPTED, 5007)
+            messages += chance.sample(messages, 2)
+            chance.shuffle(messages)
             settings_at = chance.randrange(len(messages))
             hear(desk, *messages[:settings_at])
             desk.configure(STATUSES)
             hear(desk, *messages[settings_at:])
             state = [(i.id, i.since, len(i.updates)) for i in desk.approvals.pending()]
-        expected = [("CU-5004-78", START, 1), ("CU-5001-77", START + timedelta(seconds=60), 2)]
+            outcomes = [outcome(desk, each) for each in answers]
+        assert outcomes == [Outcome.REFUSED, Outcome.REFUSED, Outcome.CONFIRMED], seed
+        later = START + timedelta(seconds=60)
+        expected = [("CU-5004-78", START, 1), ("CU-5006", START, 0), ("CU-5001-77", later, 2)]
         assert state == expected, seed
 
 
