@@ -9,6 +9,7 @@ from decimal import Decimal
 from workstation.business.allocation.rules import find_position
 from workstation.business.books import Books
 from workstation.business.events import Action, MessageQueued, OffHour, RequestLeg
+from workstation.business.lending.offers_reading import REQUESTS, read_sent, subject_of
 from workstation.business.reports.drafts import subject
 from workstation.business.rows import ANSWERED_BY, QuestionKind
 from workstation.business.trade import ACCOUNT, SECURITY, Trade, read_custody, read_quantity
@@ -40,6 +41,8 @@ def decision_in(message: Message, spare_leg_id: str, books: Books) -> MessageQue
     story = message_id
     if message.family == "bvmf.018":
         story = subject(int(body.number("RptTpInf/RptTp")), message_id)
+    elif message.family in REQUESTS:
+        story = subject_of(read_sent(message))
     leg = RequestLeg(id=spare_leg_id, quantity=Decimal(0))
     return MessageQueued(
         message_id=message_id,

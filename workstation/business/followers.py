@@ -7,6 +7,7 @@ from workstation.business.instruments.follower import InstrumentFollower
 from workstation.business.lending.approvals_following import LendingApprovals
 from workstation.business.lending.contracts import Contracts
 from workstation.business.lending.deals import Deals
+from workstation.business.lending.offers_following import OfferFollower
 from workstation.business.reconciliation.follower import Breaks
 from workstation.business.reports.follower import Reports
 
@@ -16,6 +17,7 @@ FOLLOWERS: tuple[type[Follower], ...] = (
     HashFollower,
     InstrumentFollower,
     ClosingFollower,
+    OfferFollower,
     Deals,
     Contracts,
     LendingApprovals,

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from workstation.business.allocation.rules import MESSAGE_BYTES, quantity_fault
 from workstation.business.lending import approvals_drafts
+from workstation.business.lending import rules as lending_rules
 from workstation.business.terms import Calendar
 from workstation.business.trading_days import trading_days_after
 from workstation.phrases import BRASILIA, phrase
@@ -27,6 +28,8 @@ def rule_problems(message: Message, size: int, calendar: Calendar | None = None)
             return [*_report_request(message.body), *_report_date(message, calendar or Calendar())]
         case "bvmf.122" | "bvmf.124":
             return list(approvals_drafts.rule_problems(message.body))
+        case "bvmf.119" | "bvmf.127":
+            return lending_rules.message_problems(message, calendar or Calendar())
         case _:
             return []
 

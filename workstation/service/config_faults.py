@@ -55,6 +55,9 @@ def of_setting(error: msgspec.ValidationError, shape: type, text: str, path: Pat
         what = phrase("home.setting_missing", setting=_name([*steps, found[1]]))
     elif cause.startswith("Give either"):
         what = phrase("home.minutes_or_until")
+    elif found := re.fullmatch(r"`(\w+)` gives one code two meanings", cause):
+        steps.append(found[1])
+        what = phrase("lending_codes.two_meanings", among=found[1])
     elif cause.startswith("`trading_days`"):
         what = phrase("home.trading_days_misplaced")
     else:

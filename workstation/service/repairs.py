@@ -9,6 +9,7 @@ from workstation.business import by_hand, events
 from workstation.business.arrivals import parse_record
 from workstation.business.lending import approvals_drafts
 from workstation.business.lending.approvals_book import ApprovalBook
+from workstation.business.lending.offers_reading import TX_ID
 from workstation.business.message_rules import rule_problems
 from workstation.business.outgoing import Draft, Drafting
 from workstation.business.rows import LegResult, Outcome
@@ -208,7 +209,8 @@ class Repairs:
         values, old_ids = _typed(repair), {}
         for line in form.lines(self._office.pack.model(repair.type), values):
             block = line.path.rpartition("/")[0] + "/"
-            if _is_leg_id(line.path) and any(path.startswith(block) for path in values):
+            is_used = line.path == TX_ID or any(path.startswith(block) for path in values)
+            if _is_leg_id(line.path) and is_used:
                 values[line.path] = drafting.new_leg_id()
                 old_ids[values[line.path]] = repair.values.get(line.path)
         return values, old_ids
@@ -219,7 +221,8 @@ def _senders() -> dict[str, str]:
 
 
 def _is_leg_id(path: str) -> bool:
-    return path.endswith(f"/{by_hand.LEG_ID}")
+    """Or the id of a lending request, which is as much ours to give."""
+    return path.endswith(f"/{by_hand.LEG_ID}") or path == TX_ID
 
 
 def _typed(repair: Repair) -> dict[str, str]:

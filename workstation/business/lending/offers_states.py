@@ -22,7 +22,6 @@ class State(StrEnum):
     CANCELLED = "cancelled"
     GONE = "gone"
     """A newer whole file no longer lists it."""
-    EXPIRED = "expired"
     REJECTED = "rejected"
     ERROR = "error"
     DROPPED = "dropped"

@@ -2,7 +2,7 @@
 
 import click
 
-from workstation.cli.lending import codes, contracts
+from workstation.cli.lending import codes, contracts, offers
 
 
 @click.group()
@@ -10,7 +10,7 @@ def lending() -> None:
     """Securities lending: offers, the book, closings and contracts."""
 
 
-for module in (codes, contracts):
+for module in (offers, codes, contracts):
     for command in module.COMMANDS:
         lending.add_command(command)
 

@@ -8,6 +8,7 @@ from workstation.business.lending.codes import OpenCode, missing_codes, open_cod
 from workstation.phrases import phrase
 from workstation.problems import Problem, Refused
 from workstation.service.config import changed_config, parse_config, write_config
+from workstation.service.lending.codes_seen import seen_in
 from workstation.service.office import Office
 
 
@@ -22,6 +23,13 @@ class Codes:
     def missing(self) -> list[OpenCode]:
         with self._office.journal.reading():
             return missing_codes(self._office.books.terms())
+
+    def seen(self) -> dict[str, tuple[str, ...]]:
+        """For each setting, the codes of its list that received messages have carried."""
+        with self._office.journal.reading():
+            found = seen_in(self._office.index)
+        settings = (each.setting for each in self.all())
+        return {e: found.get(e) or found.get(e.rpartition(".")[0], ()) for e in settings}
 
     def set(self, typed: Mapping[str, str]) -> None:
         """All or none. By `OpenCode.setting`, spelt as its `value` is. Blank takes a code away."""

@@ -131,3 +131,9 @@ class OfferSheet:
     """Each offer's row in the sheet."""
     problems: tuple[Problem, ...]
     warnings: tuple[Problem, ...]
+
+    @property
+    def was_sent(self) -> bool:
+        """Whether it repeats offers that were sent today."""
+        keys = "offers.sheet_again", "offers.sent_before"
+        return any(each.what.key in keys for each in self.warnings)
