@@ -6,6 +6,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QWidget
 
 from workstation.gui.bridge import Bridge, Pulse
+from workstation.gui.lending.codes_page import CodesPage
 from workstation.gui.links_dialog import LinksDialog
 from workstation.gui.look import Look
 from workstation.gui.official import OfficialMenu
@@ -25,6 +26,8 @@ class Preferences(QMenu):
         self.addSeparator()
         self.connections = self.addAction(look.say("connections.menu"))
         self.connections.triggered.connect(self._show_links)
+        self.codes = self.addAction(look.say("lending_screens.codes_menu"))
+        self.codes.triggered.connect(lambda: CodesPage(parent, bridge, look))
         self.official = OfficialMenu(parent, bridge, look)
         self.addMenu(self.official)
         bridge.pulsed.connect(self._follow)

@@ -38,6 +38,8 @@ from workstation.gui.hashes_pane import HashesPane
 from workstation.gui.importing import Importing
 from workstation.gui.inbox_pane import InboxPane
 from workstation.gui.instruments_pane import InstrumentsPane
+from workstation.gui.lending.book_pane import BookPane
+from workstation.gui.lending.offers_pane import OffersPane
 from workstation.gui.look import Look, plain_tip, set_role
 from workstation.gui.lot_sends_pane import LotSendsPane
 from workstation.gui.lots_pane import LotsPane
@@ -127,6 +129,9 @@ class Window(QMainWindow):
             panes.add(pane)
         panes.add_later(ReportsPane, "reports.title", partial(ReportsPane, *made_from))
         panes.add_later(InstrumentsPane, "instruments.title", partial(InstrumentsPane, *made_from))
+        with_accounts = self._bridge, self.directory, self._look
+        panes.add_later(OffersPane, "lending_screens.offers", partial(OffersPane, *with_accounts))
+        panes.add_later(BookPane, "lending_screens.book", partial(BookPane, *with_accounts))
         panes.add_later(ContractsPane, "contracts.title", partial(ContractsPane, *made_from))
         panes.add(self.breaks)
         panes.add_later(HashesPane, "hashes.title", partial(HashesPane, *made_from))
@@ -348,6 +353,11 @@ class Window(QMainWindow):
         if place in ("contracts", "lending_deals"):
             self.go_to(contracts := self.pane(ContractsPane))
             contracts.reveal(subject, CONTRACTS if place == "contracts" else DEALS)
+            return
+        if place == "lending_offers":
+            self.go_to(offers := self.pane(OffersPane))
+            if offers.filter:
+                offers.filter.setText(subject)
             return
         self.go_to(getattr(self, place))
         match place:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from workstation.journal.asking import PROBLEMS, Asked
 from workstation.journal.database import Database
-from workstation.journal.words import Tagged, terms
+from workstation.journal.words import Tagged, short_terms, terms
 
 TABLES = (
     """CREATE TABLE messages (
@@ -116,6 +116,17 @@ class MessageIndex:
     def count(self, query: Query) -> int:
         source, _, values = self._source(query)
         return int(self._db.execute(f"SELECT count(*) FROM {source}", values).fetchone()[0])
+
+    def received(self, tag: str, values: Iterable[str], family: str = "") -> set[str]:
+        """Those of the plain values that some received message has under the tag."""
+        query = """SELECT 1 FROM words CROSS JOIN messages ON seq = words.rowid
+            WHERE words MATCH ? AND direction = 'in' AND type LIKE ? LIMIT 1"""
+        asked = {value: (f'"{short_terms(value, tag, "")}"', f"{family}%") for value in values}
+        return {value for value, each in asked.items() if self._db.execute(query, each).fetchone()}
+
+    def statuses_of(self, family: str) -> set[str]:
+        query = "SELECT DISTINCT status FROM messages WHERE type BETWEEN ? AND ? LIMIT 100"
+        return {each for (each,) in self._db.execute(query, (family, f"{family}~")) if each}
 
     def _source(self, query: Query) -> tuple[str, str, list[object]]:
         """The FROM and WHERE of a query, its paging key, and its values."""

@@ -12,6 +12,7 @@ from workstation.service.lending.book import Book
 from workstation.service.lending.codes import Codes
 from workstation.service.lending.contracts import Contracts
 from workstation.service.lending.offers import Offers
+from workstation.service.lending.previews import Previews
 from workstation.service.lending.rows import (
     BookFilter,
     BookOffer,
@@ -48,5 +49,6 @@ class Lending:
     def __init__(self, office: Office) -> None:
         self.offers = Offers(office)
         self.book = Book(office)
+        self.previews = Previews(office, self.offers, self.book)
         self.codes = Codes(office)
         self.contracts = Contracts(office)
