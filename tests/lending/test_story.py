@@ -1,6 +1,8 @@
 import csv
 import re
 import zipfile
+from dataclasses import replace
+from datetime import date
 
 import pytest
 
@@ -15,9 +17,10 @@ from tests.lending.asked import (
     like_the_sample,
     refusal,
 )
-from tests.service.support import ROOT, clock, desk, everything, home, one_pass, take
+from tests.service.support import ROOT, clock, collect, desk, everything, home, one_pass, take
 from tests.wire.support import every_field
 from workstation.phrases import Language
+from workstation.service.lending import OfferRequest
 from workstation.service.summaries import summary
 from workstation.wire.reader import parse
 
@@ -117,3 +120,22 @@ def test_a_masked_bundle_holds_no_account_of_any_lending_message(desk, tmp_path)
         return [each for each in accounts if each in text]
 
     assert (bundled(False), bundled(True)) == (accounts, [])
+
+
+def test_our_offer_leads_from_its_119_to_its_number_and_back(desk, clock):
+    desk.configure(SIDES | STATUSES | {"lending.payment_types": {"electronic_d1": 0}})
+    wanted = OfferRequest(
+        ticker="200000123", account="101", quantity="1000", rate="1.25", expiry=date(2026, 12, 23)
+    )
+    ours, other = desk.lending.offers.send([wanted, replace(wanted, quantity="500")]).sends
+    one_pass(desk.home, clock)
+    sent = {m.header.id: m for m in (parse(data).message for data in collect(desk.home))}
+    assert told(desk.trace(ours.message_id).stories[0]) == ["119"]
+    transaction = sent[ours.message_id].body.get("Id/TxId")
+    take(desk, advice(ACCEPTED, **{"Id/TxId": transaction}))
+    take(desk, like_the_sample("bvmf.144.01", OfferngNb=5001, SctiesFincgTradId=0))
+    desk.lending.offers.cancel([5001])
+    for name in ("5001", ours.message_id, transaction, f"#{ours.seq}"):
+        (story,) = desk.trace(name).stories
+        assert (story.id, told(story)) == ("offer:5001", ["119", "120", "144", "126"]), name
+    assert told(desk.trace(other.message_id).stories[0]) == ["119"]
