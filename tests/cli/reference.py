@@ -13,6 +13,7 @@ import click
 from tests.business.hash_files import hash_file, hashes
 from tests.cli.running import invoke, rows
 from tests.lending.asked import custody
+from tests.lending.loans import notice, update
 from tests.service.official import code_workbook
 from tests.service.support import (
     GARBAGE,
@@ -81,6 +82,9 @@ def _keys(folder):
     run("trace", TRADE)
     run("bundle", "--trade", TRADE, "--output", folder / "bundle.zip")
     _reports(run, keys)
+    run("import", file("128.xml", notice("5")), file("193.xml", update("5")))
+    for name in ("deals", "contracts", "maturities"):
+        run(f"lending {name}")
     run("lots")
     run("import", ROOT / "tests" / "samples" / "every-field" / "bvmf.100.02.xml")
     run("instruments")

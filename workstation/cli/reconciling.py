@@ -51,7 +51,7 @@ def reconcile(
     note: str | None,
     limit: int,
 ) -> None:
-    """Compare our allocations and give-ups with B3's reports. Exit 1 on an open break.
+    """Compare our allocations, give-ups and loans with B3's files. Exit 1 on an open break.
 
     Each line is compared as of the time of the newest file that covers it. What no file covers
     is neither a break nor an agreement, and is counted on standard error.

@@ -92,7 +92,7 @@ def _terms(line: BreakLine, look: Look) -> str:
 
 def _status(code: str | None, line: BreakLine, look: Look) -> str:
     if code and line.statuses:
-        return look.say(line.statuses + code)
+        return look.say(f"{line.statuses}_{code}")
     return look.spell(status_words(code, {})) if code else ""
 
 

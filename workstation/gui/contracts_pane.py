@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
+from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QComboBox, QLabel, QPushButton, QSplitter, QTabWidget, QWidget
 
 from workstation.gui import contract_tables
@@ -149,6 +150,11 @@ class ContractsPane(Pane):
 
     def _turned(self, view: int) -> None:
         self.table = self._tables[view]
+        only_open, choices = _WHICH.index("only_open"), self.which.model()
+        assert isinstance(choices, QStandardItemModel)
+        choices.item(only_open).setEnabled(view != DEALS)  # A deal has no current quantity.
+        if view == DEALS and self.which.currentIndex() == only_open:
+            self.which.setCurrentIndex(0)
         self.form.get(QWidget, "lower").setVisible(view != MATURITIES)
         self._chosen()
         self.refresh()
@@ -185,7 +191,7 @@ class ContractsPane(Pane):
 
     def _open_story(self) -> None:
         if row := self._one():
-            self.wants_story.emit(_of(row)[0])
+            self.wants_story.emit(row.id)
 
     def _open_message(self) -> None:
         if self.history.hasFocus() and (step := self.history.only_selected()):

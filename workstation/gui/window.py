@@ -356,8 +356,7 @@ class Window(QMainWindow):
             return
         if place == "lending_offers":
             self.go_to(offers := self.pane(OffersPane))
-            if offers.filter:
-                offers.filter.setText(subject)
+            offers.reveal(subject)
             return
         self.go_to(getattr(self, place))
         match place:

@@ -157,9 +157,12 @@ class Reconciliation:
 
     def find(self, day: date, name: str) -> Break:
         """By its id or its key."""
-        for each in self.breaks(day, words=name.rpartition(":")[2]):
-            if name in (each.found.id, each.found.key):
-                return each.found
+        listed = self.breaks(day, words=name.rpartition(":")[2])
+        named = [each.found for each in listed if name in (each.found.id, each.found.key)]
+        if len(named) > 1:
+            raise Refused(phrase("breaks.ambiguous", id=name, keys=[each.key for each in named]))
+        if named:
+            return named[0]
         raise Refused(phrase("breaks.unknown", id=name, day=day))
 
     def open_by_day(self) -> dict[date, int]:

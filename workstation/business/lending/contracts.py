@@ -82,7 +82,8 @@ def _without_repeats(words: list[ContractStep]) -> list[ContractStep]:
     """
     kept: list[ContractStep] = []
     for word in words:
-        earlier = kept if word.terms.request else kept[:1] + kept[-1:]
+        first = [each for each in kept if _rank(each) == _rank(words[0])]
+        earlier = kept if word.terms.request else first + kept[-1:]
         if all(word.terms != each.terms for each in earlier):
             kept.append(word)
     return kept

@@ -77,8 +77,6 @@ class ContractTerms(Value, frozen=True, kw_only=True):
     previous: str | None = None
     offer: str | None = None
     ticker: str | None = None
-    isin: str | None = None
-    reference_price: Decimal | None = None
     participant: str | None = None
     participant_account: str | None = None
     custodian: str | None = None
@@ -89,8 +87,6 @@ class ContractTerms(Value, frozen=True, kw_only=True):
     counterparty: str | None = None
     type: str | None = None
     original_type: str | None = None
-    payment: str | None = None
-    certified: bool | None = None
     callable_early: bool | None = None
     update: str | None = None
     """B3's code for creation, change, renewal or early settlement."""
@@ -130,8 +126,6 @@ def read_update(message: Message) -> ContractTerms:
         previous=None if number_at(it, previous) == number else number_at(it, previous),
         offer=number_at(it, "OfferngNb"),
         ticker=it.get("UndrlygSctyId/TckrSymb"),
-        isin=it.get("UndrlygSctyId/ISIN"),
-        reference_price=it.maybe(it.number, "UndrlygInstrmInf/RefPric"),
         participant=body.get(f"PtyInf/{PARTY}"),
         participant_account=body.get(f"PtyInf/{ACCOUNT}"),
         custodian=body.get(f"CtdnInf/{PARTY}"),
@@ -142,8 +136,6 @@ def read_update(message: Message) -> ContractTerms:
         counterparty=it.get("CntrPtyId/PrtryId/Id"),
         type=code_at(it, "SctyLndgCtrctTp"),
         original_type=code_at(it, "OrgnlCtrctTp"),
-        payment=code_at(it, "PmtTp"),
-        certified=flag_at(it, "OfferngCertInd"),
         callable_early=flag_at(it, "EarlyClsgInd"),
         update=code_at(it, "CtrctUpdTp"),
         request=number_at(it, "CtrctId/AcctSvcrTxId"),

@@ -39,8 +39,7 @@ class DealTerms(Value, frozen=True, kw_only=True):
     """Only in electronic trading."""
     payment: str | None = None
     certified: bool | None = None
-    anonymous: bool | None = None
-    broker_number: str | None = None
+    """Of the lender's offer, and shown only to that side (128 R2, 142 R2)."""
     status: str | None = None
     """A 128's, from another list than `file_status` (doubt 20)."""
     file_status: str | None = None
@@ -154,9 +153,7 @@ def _terms(deal: Block, instrument: Block, rate: str, sides: dict[str, DealSide]
         grace_end=deal.maybe(deal.day, "MinDtForCallBck"),
         days_to_settle=code_at(deal, "DaysToSttlm"),
         payment=code_at(deal, "PmtTp"),
-        certified=flag_at(deal, "OfferngCertInd"),
-        anonymous=flag_at(deal, "AnmtyInd"),
-        broker_number=deal.get("BrkrDealrNb"),
+        certified=flag_at(deal, "OfferngCertInd") if sides["lender"].offer else None,
         status=code_at(deal, "SctiesFincgTradSts"),
         file_status=code_at(deal, "PreCtrctSts"),
         origin=code_at(deal, "PreCtrctTp"),

@@ -63,7 +63,7 @@ class LendingDeals:
                     our_lines=_lines(ours, file.created, firm),
                     their_lines=_lines(theirs, file.created, firm),
                     ticker=Finder(db, books).ticker(shown.terms.security_id, shown.terms.ticker),
-                    story=number,
+                    story=f"deal:{number}",
                     advice=reconciling.advice("deal", difference.kind),
                     place="lending_deals",
                     message=(ours or shown).seq,
@@ -143,7 +143,7 @@ def _lines(deal: Deal | None, time: datetime, firm: Terms) -> tuple[Entry, ...]:
             account=" / ".join(filter(None, (half.account, half.carrying_account))),
             quantity=deal.terms.quantity,
             status=_state(deal, firm),
-            statuses="lending_codes.deal_statuses_",
+            statuses="lending_codes.deal_statuses",
             custody=Custody(
                 custodian=half.custodian, account=half.custody_account, sub_account=half.sub_account
             ),

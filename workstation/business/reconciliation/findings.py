@@ -46,6 +46,9 @@ class Reason(StrEnum):
     OTHER_PARTICIPANT = "other_participant"
     NO_NOTICE_DUE = "no_notice_due"
     UNKNOWN_CODE = "unknown_code"
+    EARLIER_FILE = "earlier_file"
+    LAST_DAY = "last_day"
+    TAKEN_UNHEARD = "taken_unheard"
 
 
 class Fix(StrEnum):

@@ -81,6 +81,11 @@ class OffersPane(Pane):
         else:
             self._search()
 
+    def reveal(self, number: str) -> None:
+        assert self.filter
+        self._live.setChecked(False)
+        self.filter.setText(number)
+
     def _search(self) -> None:
         self._is_listed = True
         ticker, live = self.filter_text(), self._live.isChecked()

@@ -55,6 +55,11 @@ class ListedDeal:
     counterparty: str | None
     notes: tuple[Phrase, ...]
 
+    @property
+    def id(self) -> str:
+        """What opens its story."""
+        return f"deal:{self.deal.number}"
+
 
 @dataclass(frozen=True)
 class ListedContract:
@@ -66,6 +71,11 @@ class ListedContract:
     side_words: Phrase
     renewed_as: tuple[str, ...]
     notes: tuple[Phrase, ...]
+
+    @property
+    def id(self) -> str:
+        """What opens its story."""
+        return f"deal:{self.contract.number}"
 
 
 @dataclass(frozen=True)

@@ -156,6 +156,10 @@ class Offers:
         condition = _NOT_A_REQUEST + (" AND live" if live else "")
         if not ticker:
             return condition, []
+        if ticker.isascii() and ticker.isdigit() and len(ticker) <= 18:
+            asked = "SELECT message_id FROM offer_requests WHERE number = ?"
+            either = f"number = ? OR security_id = ? OR message_id IN ({asked})"
+            return f"{condition} AND ({either})", [int(ticker), ticker, int(ticker)]
         self._names.refresh()
         rows = self._office.journal.db.execute("SELECT DISTINCT security_id FROM own_offers")
         ids: list[object] = [e for (e,) in rows.fetchall() if self._names.matches(e, ticker)]
