@@ -9,7 +9,20 @@ from workstation.problems import Refused
 from workstation.sheets.cells import shown
 from workstation.sheets.columns import fold
 
-_MONTHS = ["janeiro january", "fevereiro february", "marco march", "abril april", "maio may", "junho june", "julho july", "agosto august", "setembro september", "outubro october", "novembro november", "dezembro december"]
+_MONTHS = (
+    "janeiro january",
+    "fevereiro february",
+    "marco march",
+    "abril april",
+    "maio may",
+    "junho june",
+    "julho july",
+    "agosto august",
+    "setembro september",
+    "outubro october",
+    "novembro november",
+    "dezembro december",
+)
 _TIME = re.compile(r"[ T]00?:00(?::00(?:\.0+)?)?$")
 _GAP = r"(?: de |[-/. ] ?)"
 _DAY_FIRST = re.compile(

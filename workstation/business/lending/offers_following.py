@@ -14,11 +14,11 @@ from workstation.business.follower import Arrived, Follower
 from workstation.business.lending import offers_checks, offers_market, offers_own, offers_reading
 from workstation.business.lending.offers_market import encode
 from workstation.business.lending.offers_own import FAILED, LIVE, Asked, Own, Result
-from workstation.business.lending.offers_reading import REQUESTS, Advice, Word, read_sent
+from workstation.business.lending.offers_reading import REQUESTS, Advice, Taken, Word, read_sent
 from workstation.business.lending.offers_states import Kind, State
 from workstation.business.lending.offers_tying import tie_loose
 from workstation.business.snapshots import Snapshot
-from workstation.business.terms import same_party
+from workstation.business.terms import bare_code, same_party
 from workstation.journal.outbox import Step, original_id
 from workstation.journal.records import Record, time_text
 from workstation.phrases import phrase
@@ -42,6 +42,7 @@ class OfferFollower(Follower):
     READERS: ClassVar[Mapping[str, Callable[[Message], Any]]] = {
         "bvmf.120": offers_reading.read_advice,
         "bvmf.125": offers_reading.read_notice,
+        "bvmf.128": offers_reading.read_taken,
         "bvmf.140": offers_reading.read_available,
         "bvmf.141": offers_reading.read_clients,
         "bvmf.144": offers_reading.read_details,
@@ -55,6 +56,11 @@ class OfferFollower(Follower):
             self._error(own, arrived)
         elif isinstance(arrived.content, Advice):
             self._advise(own, arrived)
+        elif isinstance(arrived.content, Taken):
+            own.market.take(arrived.content, time_text(arrived.time))
+            for number in arrived.content.numbers:
+                self._mark(own, number)
+                self._hold_overtaken(own, number, record)
         elif arrived.file:
             part = arrived.file, arrived.part, encode((record.seq, arrived.content))
             own.db.execute("REPLACE INTO offer_parts VALUES (?, ?, ?)", part)
@@ -124,7 +130,7 @@ class OfferFollower(Follower):
     def _ask(self, own: Own, record: Record, message_id: str, ours: Message) -> None:
         sent = read_sent(ours)
         if offer := own.market.get(sent.target):
-            sent = replace(sent, security_id=offer.word.security_id, seen=offer.word.quantity)
+            sent = replace(sent, security_id=offer.word.security_id)
         own.db.execute(
             "INSERT INTO offer_requests (message_id, seq, time, data, tx, target)"
             " VALUES (?, ?, ?, ?, ?, ?)",
@@ -215,8 +221,13 @@ class OfferFollower(Follower):
         )
         query = "UPDATE own_offers SET live = ? WHERE message_id = ?"
         own.db.execute(query, (own.state(asked, result) in LIVE, message_id))
-        if kind is Kind.CANCELLATION and asked.sent.target:
-            self._mark(own, asked.sent.target)
+        if target := asked.sent.target:
+            own.market.give_back(target, message_id)
+            if result.state is State.CLOSED:  # Our copy of the 128 names only our own offer.
+                deal, quantity = bare_code(asked.deal or message_id), asked.sent.quantity
+                taken = Taken(numbers=(target,), deal=deal, status=message_id, quantity=quantity)
+                own.market.take(taken, result.time)
+            self._mark(own, target)
         for number in filter(None, (asked.sent.target, asked.number)):
             self._hold_overtaken(own, number, record)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import msgspec
 
 from workstation.business.lending.codes import CodeList, Side, meaning_of, modality_of, side_of
-from workstation.business.lending.offers_reading import Source, Word
+from workstation.business.lending.offers_reading import Source, Taken, Word
 from workstation.business.lending.offers_states import State
 from workstation.business.terms import Terms
 from workstation.journal.database import Database
@@ -20,6 +20,9 @@ TABLES = (
     # One for each status, since which of two in the same second wins depends on the settings.
     """CREATE TABLE offer_words (number INTEGER, source TEXT, status TEXT, data BLOB NOT NULL,
         PRIMARY KEY (number, source, status)) WITHOUT ROWID""",
+    # `status` is a 128's, or else the id of our closing that a 120 accepted.
+    """CREATE TABLE offer_takes (number INTEGER, status TEXT, deal TEXT, time TEXT NOT NULL,
+        quantity TEXT NOT NULL, PRIMARY KEY (number, status, deal)) WITHOUT ROWID""",
     """CREATE TABLE offer_parts (file TEXT, part INTEGER, data BLOB, PRIMARY KEY (file, part))""",
     "CREATE TABLE offer_files (type TEXT PRIMARY KEY, created TEXT NOT NULL) WITHOUT ROWID",
     """CREATE TABLE offer_book (number INTEGER PRIMARY KEY, security_id TEXT NOT NULL,
@@ -39,6 +42,7 @@ _STATES = {
 }
 _ENDED = (State.CLOSED, State.CANCELLED, State.REJECTED)
 _PUBLISHED = (Source.NOTICE, Source.AVAILABLE)
+_FILED = (Source.AVAILABLE, Source.CLIENTS)
 _RATES = 10**21
 encode = msgspec.msgpack.Encoder().encode
 _decode = msgspec.msgpack.Decoder(Word).decode
@@ -46,7 +50,7 @@ _decode = msgspec.msgpack.Decoder(Word).decode
 
 class Offer(NamedTuple):
     word: Word
-    """The newest that gives what is left."""
+    """The newest that describes it, with the most that can be left as its quantity."""
     last: Word
     """The newest of all, whose status counts."""
     state: State
@@ -84,6 +88,19 @@ class Market:
             words = [each for each in words if each not in same] + [word]
         return self._list(self._standing(words))
 
+    def take(self, taken: Taken, time: str) -> None:
+        query = """INSERT INTO offer_takes VALUES (?, ?, ?, ?, ?)
+            ON CONFLICT DO UPDATE SET time = excluded.time, quantity = excluded.quantity
+            WHERE (excluded.time, excluded.quantity) < (time, quantity)"""
+        for number in taken.numbers:
+            self.db.execute(query, (number, taken.status, taken.deal, time, f"{taken.quantity:f}"))
+        self._list_again((number,) for number in taken.numbers)
+
+    def give_back(self, number: int, status: str) -> None:
+        query = "DELETE FROM offer_takes WHERE number = ? AND status = ?"
+        if self.db.execute(query, (number, status)).rowcount:
+            self._list_again([(number,)])
+
     def file_closed(self, file_type: str, created: str) -> None:
         """Call it once the file's own offers are heard: what is older than it is gone."""
         if created > self.files.get(file_type, ""):
@@ -98,7 +115,8 @@ class Market:
 
     def _list_again(self, numbers: Iterable[tuple[int]]) -> None:
         for (number,) in numbers:
-            self._list(self._standing(self._words(number)))
+            if offer := self.get(number):
+                self._list(offer)
 
     def _words(self, number: int) -> list[Word]:
         rows = self.db.execute("SELECT data FROM offer_words WHERE number = ?", (number,))
@@ -106,7 +124,7 @@ class Market:
 
     def _state(self, word: Word) -> State:
         meaning = meaning_of(self.terms, CodeList.OFFER_STATUSES, word.status)
-        if meaning is None and word.source in (Source.AVAILABLE, Source.CLIENTS):
+        if meaning is None and word.source in _FILED:
             return State.OPEN  # These files hold open offers only.
         return _STATES.get(meaning or "", State.UNKNOWN)
 
@@ -116,6 +134,9 @@ class Market:
             words.sort(key=lambda w: (w.time, self._state(w) in _ENDED, _recency(w)), reverse=True)
         last = words[0]
         word = next((each for each in words if each.source is not Source.DETAILS), last)
+        initial = max(each.initial for each in words)
+        if (left := self._left(words, word, initial)) != word.quantity:
+            word = msgspec.structs.replace(word, quantity=left)
         party = next((each.party for each in words if each.party), None)
         published = any(each.source in _PUBLISHED for each in words)
         ours = terms.is_ours(party) or any(each.source not in _PUBLISHED for each in words)
@@ -129,8 +150,24 @@ class Market:
             state = State.CLOSED
         side = next((w.side for w in words if w.side), None) or side_of(terms, word.side_code)
         account = next((each.account for each in words if each.account), None)
-        initial = max(each.initial for each in words)
         return Offer(word, last, state, side, party, account, initial, published, ours)
+
+    def _left(self, words: list[Word], newest: Word, initial: Decimal) -> Decimal:
+        """The least of three bounds, which holds whether or not a 125's `InitlQty` ever falls."""
+        query = (
+            "SELECT deal, status, time, quantity FROM offer_takes WHERE number = ? ORDER BY time"
+        )
+        deals: dict[str, tuple[str, Decimal]] = {}
+        undone = set()
+        for deal, status, time, quantity in self.db.execute(query, (newest.number,)):
+            deals.setdefault(deal, (time, Decimal(quantity)))
+            if meaning_of(self.terms, CodeList.DEAL_STATUSES, status) in ("rejected", "cancelled"):
+                undone.add(deal)
+        made = [each for deal, each in deals.items() if deal not in undone]
+        left = min(newest.quantity, initial - sum(quantity for _, quantity in made))
+        if listed := next((each for each in words if each.source in _FILED), None):
+            left = min(left, listed.quantity - sum(q for time, q in made if time > listed.time))
+        return max(left, Decimal(0))
 
     def _list(self, offer: Offer) -> Offer:
         word = offer.word

@@ -153,19 +153,12 @@ class Own:
         return next((each for each in tries if self.result(each).state in _IN_FLIGHT), None)
 
     def in_flight(self, offer: Offer, but: str | None = None) -> Decimal:
-        """Our closings that B3's last word on the offer does not count yet."""
-        unheard, taken, seen = Decimal(0), Decimal(0), offer.word.quantity
-        for asked in self.aimed_at(offer.word.number, Kind.CLOSING):
-            result = self.result(asked)
-            if asked.message_id == but or result.state in (*FAILED, State.DROPPED):
-                continue
-            if result.advice is None:
-                unheard += asked.sent.quantity
-            elif result.state is State.PENDING or result.time >= offer.word.time:
-                taken += asked.sent.quantity
-                seen = max(seen, asked.sent.seen or seen)
-        # Whatever the offer has lost since we looked is taken to be what B3 gave us.
-        return unheard + max(taken - (seen - offer.word.quantity), Decimal(0))
+        """Our closings that B3 has yet to accept or refuse."""
+        closings = self.aimed_at(offer.word.number, Kind.CLOSING)
+        open_ones = [
+            e for e in closings if e.message_id != but and self.result(e).state in _IN_FLIGHT
+        ]
+        return sum((each.sent.quantity for each in open_ones), Decimal(0))
 
     def _about(self, asked: Asked) -> list[Advice]:
         """Its own 120s, and the later ones that carry only the number which those gave."""

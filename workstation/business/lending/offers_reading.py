@@ -1,4 +1,4 @@
-"""Reads what B3 says of offers (120, 125, 140, 141, 144) and what we ask (119, 126, 127)."""
+"""Reads what B3 says of offers (120, 125, 128, 140, 141, 144) and what we ask (119, 126, 127)."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -35,7 +35,7 @@ class Word(Value, frozen=True, kw_only=True):
     status: str
     security_id: str
     quantity: Decimal
-    """What is left. A 125 has only `InitlQty`, which is assumed to fall as the offer is taken."""
+    """`CurQty`, which only the files have, or else `InitlQty`."""
     initial: Decimal
     rate: Decimal
     payment: str
@@ -86,8 +86,15 @@ class Sent(Value, frozen=True, kw_only=True):
     quantity: Decimal = Decimal(0)
     rate: Decimal | None = None
     expiry: date | None = None
-    seen: Decimal | None = None
-    """What the book showed of the target when this was queued."""
+
+
+class Taken(Value, frozen=True, kw_only=True):
+    """What a 128 says that a deal took from offers."""
+
+    numbers: tuple[int, ...] = ()
+    deal: str = ""
+    status: str = ""
+    quantity: Decimal = Decimal(0)
 
 
 def read_notice(message: Message) -> list[Word]:
@@ -129,6 +136,21 @@ def read_advice(message: Message) -> Advice:
         refused=tuple(body.texts("RjctnInf/CtrctStsCd")),
         pending=tuple(body.texts("PdgApprvlInf/CtrctStsCd")),
     )
+
+
+def read_taken(message: Message) -> Taken:
+    """Never raises: a 128 that is of no use here may still be a deal."""
+    try:
+        info = _one(message.body, "SctiesLndgId")
+        tags = [tag for tag in ("LndrOfferngNb", "BrrwrOfferngNb") if info.get(tag)]
+        return Taken(
+            numbers=tuple(_number(info, tag) for tag in tags),
+            deal=bare_code(info.text("SctiesFincgTradId")),
+            status=bare_code(info.get("SctiesFincgTradSts") or ""),
+            quantity=info.number("InitlQty"),
+        )
+    except FieldUnusable:
+        return Taken()
 
 
 def read_sent(message: Message) -> Sent:

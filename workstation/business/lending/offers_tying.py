@@ -20,26 +20,29 @@ def tie_loose(own: Own) -> set[str]:
     (latest,) = db.execute("SELECT max(time) FROM offer_advices WHERE loose = 1").fetchone()
     if latest is None:
         return set()
-    since = time_text(datetime.fromisoformat(latest) - _REACH)
+    since = _moved(latest, -_REACH)
     recent = "loose = 1 AND time >= ?"
     query = f"SELECT seq, message_id FROM offer_advices WHERE {recent} AND message_id NOT NULL"
     before: dict[int, str] = dict(db.execute(query, (since,)))
     # Only one that had left when the 120 came can be its cause.
     query = """SELECT r.message_id, started FROM offer_requests r JOIN outbox USING (message_id)
-        WHERE firm = 0 AND time >= ? AND step != 'written_off'
-        AND started < (SELECT max(seq) FROM offer_advices WHERE loose = 1 AND time >= ?)"""
-    started: dict[str, int] = dict(db.execute(query, (since, since)))
+        WHERE firm = 0 AND time >= ?1 AND step != 'written_off'
+        AND started < (SELECT max(seq) FROM offer_advices WHERE loose = 1 AND time >= ?2)
+        AND NOT EXISTS (SELECT 1 FROM offer_advices WHERE message_id = r.message_id AND time < ?2)"""
+    started: dict[str, int] = dict(db.execute(query, (_moved(since, -_REACH), since)))
     waiting = [asked for each in started if (asked := own.request(each))]
     advices = own.advices(f"{recent} AND seq > ?", since, min(started.values())) if started else []
     after: dict[int, str] = {}
     told: set[tuple[int | None, str | None]] = set()
-    for advice in sorted(advices, key=_in_order):
-        latest_sent = time_text(datetime.fromisoformat(advice.time) + _CLOCK_SLACK)
+    # The same words in the same second are one answer, whatever their ids. The first counts.
+    distinct = {_in_order(each): each for each in sorted(advices, key=lambda each: -each.seq)}
+    for _, advice in sorted(distinct.items()):
+        first, last = _moved(advice.time, -_REACH), _moved(advice.time, _CLOCK_SLACK)
         is_known = (advice.number, advice.deal) in told or _is_named(own, advice)
         fitting = [
             each
             for each in waiting
-            if started[each.message_id] < advice.seq and each.time <= latest_sent
+            if started[each.message_id] < advice.seq and first <= each.time <= last
             if _fits(own, advice, each, is_known)
         ]
         if len(fitting) == 1:
@@ -51,6 +54,13 @@ def tie_loose(own: Own) -> set[str]:
     query = "UPDATE offer_advices SET message_id = ? WHERE seq = ?"
     db.executemany(query, [(after.get(seq), seq) for seq in changed])
     return {each[seq] for each in (before, after) for seq in changed if seq in each}
+
+
+def _moved(time: str, by: timedelta) -> str:
+    try:
+        return time_text(datetime.fromisoformat(time) + by)
+    except OverflowError:
+        return time
 
 
 def _in_order(advice: Advice) -> tuple[str, bool, bytes]:

@@ -1,6 +1,6 @@
 """The rules that a 119 or a 127 keeps or breaks by itself. A text's key has the rule's number.
 
-No item names the modality: a message with `DaysToSttlm` is Electronic. A 127 with block 4 is direct.
+No item names the modality: one with `DaysToSttlm` is Electronic. A 127 with block 4 is direct.
 """
 
 from collections.abc import Iterator

@@ -9,6 +9,7 @@ import click
 
 from workstation.cli.context import DRY_RUN, SHEET, open_desk
 from workstation.cli.output import F, Row, emit, export_option, warn
+from workstation.phrases import phrase
 from workstation.service import Queued, Refused
 from workstation.service.lending import (
     BookFilter,
@@ -100,7 +101,7 @@ def offer(file: Path | None, again: bool, dry_run: bool, **options: Any) -> None
         for warning in sheet.warnings:
             warn(f"warning: {warning.text()}")
         if sheet.was_sent and not (again or dry_run):
-            raise click.ClickException("Nothing was queued. To send it again, add --again.")
+            raise Refused(phrase("offers.add_again"))
         queued = offers.send(sheet.offers, dry_run=dry_run)
         columns = ["side", "modality", "ticker", "account", "quantity", "rate", "expiry"]
         rows = [

@@ -21,9 +21,10 @@ _REQUIRED = ("side", "modality")
 _WORDS: dict[str, dict[str, Any]] = {
     "side": {word: Side(side) for side, words in columns.SIDES.items() for word in words},
     "modality": {word: Modality(m) for m, words in columns.MODALITIES.items() for word in words},
-    **dict.fromkeys(
-        columns.FLAGS, {word: flag for flag, words in columns.YES_OR_NO.items() for word in words}
-    ),
+    **{
+        name: {w: flag for flag, words in columns.YES_OR_NO.items() for w in words}
+        for name in columns.FLAGS
+    },
 }
 
 

@@ -34,9 +34,9 @@ class BookOffer:
     modality: Modality | None
     rate: Decimal
     quantity: Decimal
-    """B3's last word on what is left."""
+    """The most that can be left. Only a file tells what other firms have taken."""
     in_flight: Decimal
-    """Our closings that this word does not count yet."""
+    """Our closings that B3 has yet to accept or refuse."""
     party: str | None
     private: bool
     ours: bool
