@@ -11,6 +11,7 @@ from decimal import Decimal
 from pathlib import Path
 from statistics import median
 
+from tests.benchmarks import lending_window
 from tests.lending import offered as b3
 from tests.lending.test_offers import opened
 from workstation.service.lending import BookFilter
@@ -71,9 +72,10 @@ def measure(home, size):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         small, large = (measure(Path(folder) / str(size), size) for size in (1000, 100_000))
-    print(f"{'ms':30} {'1,000':>10} {'100,000':>10}")
-    for name in small:
-        print(f"{name:30} {small[name]:10.1f} {large[name]:10.1f}")
+        print(f"{'ms':30} {'1,000':>10} {'100,000':>10}")
+        for name in small:
+            print(f"{name:30} {small[name]:10.1f} {large[name]:10.1f}")
+        lending_window.report(Path(folder) / "100000")
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ import click
 
 from tests.business.hash_files import hash_file, hashes
 from tests.cli.running import invoke, rows
+from tests.lending import offered
 from tests.lending.asked import custody
 from tests.lending.loans import notice, update
 from tests.service.official import code_workbook
@@ -85,6 +86,7 @@ def _keys(folder):
     run("import", file("128.xml", notice("5")), file("193.xml", update("5")))
     for name in ("deals", "contracts", "maturities"):
         run(f"lending {name}")
+    _offers(run, file, keys)
     run("lots")
     run("import", ROOT / "tests" / "samples" / "every-field" / "bvmf.100.02.xml")
     run("instruments")
@@ -114,6 +116,17 @@ def _reports(run, keys):
     # What can be asked for, and what is late, depend on the day on which this runs.
     keys["reports requests"] = list(BATCH_KEYS)
     keys["reports off-hour"] = list(GROUP_KEYS)
+
+
+def _offers(run, file, keys):
+    run("lending codes", "--set", "lending.payment_types.electronic_d1", "0")
+    run("import", file("125.xml", offered.notice(7, party="3-120")))
+    terms = "--ticker", "1", "--account", "1", "--quantity", "1", "--rate", "1", "--expiry", "D+1"
+    run("lending offer", "--side", "lender", "--modality", "d1", *terms, "--dry-run")
+    run("lending offers")
+    run("lending book")
+    for name in ("cancel", "close", "direct"):
+        keys[f"lending {name}"] = keys["lending offer"]
 
 
 def _closing(run, file):

@@ -85,6 +85,15 @@ def test_an_error_that_names_no_request_frees_nothing_until_only_one_fits(bench)
     assert bench.offers.count() == 2
 
 
+def test_the_120_of_another_firms_closing_does_not_settle_ours(bench):
+    bench.receive(notice(1), notice(7, party=US))
+    sent(bench, a_closing(1, 1000))
+    bench.receive(advice(b3.ACCEPTED, 7, deal="900"))
+    assert states(bench) == [State.OPEN, State.SENT]
+    bench.receive(advice(b3.ACCEPTED, 8, deal="901"))
+    assert (states(bench), in_book(bench)) == ([State.OPEN, State.CLOSED], {7: 1000})
+
+
 def test_a_refused_closing_gives_its_quantity_back(bench):
     bench.receive(notice(1))
     _, tx = sent(bench, a_closing(1, 600))

@@ -163,7 +163,9 @@ def _fitted(command: click.Command) -> click.Command:
     return json_option(command)
 
 
-_OF_THE_PAST = sorted([*_LISTS, "bundle", "close", "hashes", "compare", "reports", "show", "trace"])
+_OF_THE_PAST = sorted(
+    [*_LISTS, "bundle", "close", "hashes", "lending", "compare", "reports", "show", "trace"]
+)
 
 for module in (
     home,

@@ -26,6 +26,9 @@ from workstation.problems import Problem, Refused
 from workstation.wire.message import PUBLIC, Message
 
 _ERRORS = ("admi.002", "tsmt.016")
+_CONCERNS_A_REQUEST = """SELECT 1 FROM offer_requests WHERE number = ?1 UNION ALL
+    SELECT 1 FROM offer_requests WHERE target = ?1 UNION ALL
+    SELECT 1 FROM offer_advices WHERE number = ?1 AND +loose"""
 _STEPS_THAT_COUNT = (events.SendWithdrawn, events.SendWrittenOff, events.SendFinished)
 
 
@@ -178,11 +181,12 @@ class OfferFollower(Follower):
                 )
                 own.db.execute(query, (word.number, word.security_id))
                 self._mark(own, word.number)
-            touched += own.requests("number = ? OR target = ?", word.number, word.number)
-            in_doubt = in_doubt or bool(own.advices("number = ? AND +loose", word.number))
+            if own.db.execute(_CONCERNS_A_REQUEST, (word.number,)).fetchone():
+                touched += own.requests("number = ? OR target = ?", word.number, word.number)
+                in_doubt = True
         for security_id, ticker in tickers.items():
             own.books.learn_ticker(security_id, ticker, time)
-        if touched or in_doubt:
+        if in_doubt:
             self._settle(own, touched, record)
 
     def _settle_rows(self, own: Own, which: str, record: Record) -> None:
@@ -225,8 +229,8 @@ class OfferFollower(Follower):
             own.market.give_back(target, message_id)
             if result.state is State.CLOSED:  # Our copy of the 128 names only our own offer.
                 deal, quantity = bare_code(asked.deal or message_id), asked.sent.quantity
-                taken = Taken(numbers=(target,), deal=deal, status=message_id, quantity=quantity)
-                own.market.take(taken, result.time)
+                take = Taken(numbers=(target,), deal=deal, status=message_id, quantity=quantity)
+                own.market.take(take, result.time)
             self._mark(own, target)
         for number in filter(None, (asked.sent.target, asked.number)):
             self._hold_overtaken(own, number, record)

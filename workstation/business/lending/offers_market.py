@@ -174,7 +174,7 @@ class Market:
         if not (offer.published and offer.may_be_open):
             self.db.execute("DELETE FROM offer_book WHERE number = ?", (word.number,))
             return offer
-        rate = int(max(-_RATES, min(word.rate * 10**10, _RATES)))
+        rate = max(-_RATES, min(int(word.rate * 10**10), _RATES))
         rank = _RATES - rate if offer.side is Side.BORROWER else _RATES + rate
         self.db.execute(
             "REPLACE INTO offer_book VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",

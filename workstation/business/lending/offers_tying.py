@@ -28,7 +28,8 @@ def tie_loose(own: Own) -> set[str]:
     query = """SELECT r.message_id, started FROM offer_requests r JOIN outbox USING (message_id)
         WHERE firm = 0 AND time >= ?1 AND step != 'written_off'
         AND started < (SELECT max(seq) FROM offer_advices WHERE loose = 1 AND time >= ?2)
-        AND NOT EXISTS (SELECT 1 FROM offer_advices WHERE message_id = r.message_id AND time < ?2)"""
+        AND NOT EXISTS
+        (SELECT 1 FROM offer_advices WHERE message_id = r.message_id AND time < ?2)"""
     started: dict[str, int] = dict(db.execute(query, (_moved(since, -_REACH), since)))
     waiting = [asked for each in started if (asked := own.request(each))]
     advices = own.advices(f"{recent} AND seq > ?", since, min(started.values())) if started else []
@@ -84,13 +85,17 @@ def _fits(own: Own, advice: Advice, asked: Asked, is_known: bool) -> bool:
     if is_known:
         return False
     if sent.kind is not Kind.OFFER:
-        is_error = own.verdict(advice) is State.ERROR
-        return advice.deal is not None or (is_error and advice.number == sent.target)
-    if advice.deal or own.aimed_at(advice.number, Kind.CANCELLATION):
+        if advice.deal is None:
+            return own.verdict(advice) is State.ERROR and advice.number == sent.target
+        # R1: we also get one when another firm closes against an offer of ours.
+        if any(each.sent.kind is Kind.OFFER for each in own.requests("number = ?", advice.number)):
+            return False
+    elif advice.deal or own.aimed_at(advice.number, Kind.CANCELLATION):
         return False
     offer = own.market.get(advice.number)
     return offer is None or (
         (offer.party is None or own.terms.is_ours(offer.party))
         and (offer.word.security_id, offer.word.rate) == (sent.security_id, sent.rate)
+        and offer.side in (None, sent.side)
         and offer.initial <= sent.quantity
     )

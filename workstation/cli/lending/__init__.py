@@ -4,10 +4,15 @@ import click
 
 from workstation.cli.lending import codes, contracts, offers
 
+_SENDING = ("offer", "cancel", "close", "direct")
+
 
 @click.group()
-def lending() -> None:
+@click.pass_context
+def lending(context: click.Context) -> None:
     """Securities lending: offers, the book, closings and contracts."""
+    if context.find_root().params["as_of"] is not None and context.invoked_subcommand in _SENDING:
+        raise click.UsageError(f"--as-of only reads, and {context.invoked_subcommand} sends.")
 
 
 for module in (offers, codes, contracts):

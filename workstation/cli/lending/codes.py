@@ -18,6 +18,8 @@ from workstation.cli.output import emit
 )
 def codes(everything: bool, settings: tuple[tuple[str, str], ...]) -> None:
     """List the codes that are still missing, and what each blocks."""
+    if settings and click.get_current_context().find_root().params["as_of"] is not None:
+        raise click.UsageError("--as-of only reads, and --set writes.")
     with open_desk() as desk:
         if settings:
             desk.lending.codes.set(dict(settings))
