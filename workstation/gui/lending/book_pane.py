@@ -61,7 +61,8 @@ class BookPane(Pane):
         self._ticker_reads, self._side_reads = Latest(bridge), Latest(bridge)
         self._rest = QTimer(self, singleShot=True)
         self._rest.timeout.connect(self._rested)
-        self._is_due = self._is_new_search = False
+        self._is_due = self._is_new_search = self._wants_offers = False
+        self._sides_seconds = 0.0
         self._shown: BookFilter | None = None
         self._gone = self._remark = ""
         self._message = self.action("window.see_message", "Ctrl+M", self._open_message)
@@ -111,6 +112,7 @@ class BookPane(Pane):
 
         def took(found: tuple[list[BookTicker], int | None, float]) -> None:
             tickers, total, seconds = found
+            seconds += self._sides_seconds
             if seconds > _QUICK_SECONDS:
                 self._rest.start(round(1000 * _REST * seconds))
             if only == self._only():
@@ -141,6 +143,7 @@ class BookPane(Pane):
             self.form.get(QLabel, f"{side.side}Heading").setText(side.accessibleName())
         self.chart.show_levels([])
         self._gone = self._remark = ""
+        self._wants_offers = False
         self._allow()
 
     def _read_sides(self) -> None:
@@ -153,16 +156,19 @@ class BookPane(Pane):
             return
         readings, selected = [side.reading(only) for side in self._sides], self.offer()
 
-        def read(desk: Desk) -> tuple[list[SideRead], int, list[Level]]:
-            book, sides = desk.lending.book, [reading(desk) for reading in readings]
-            return sides, book.count(only), book.depth(ticker.security_id, only.modality)
+        def read(desk: Desk) -> tuple[list[SideRead], int, list[Level], float]:
+            start, book = time.monotonic(), desk.lending.book
+            sides, count = [reading(desk) for reading in readings], book.count(only)
+            levels = book.depth(ticker.security_id, only.modality)
+            return sides, count, levels, time.monotonic() - start
 
-        def took(found: tuple[list[SideRead], int, list[Level]]) -> None:
+        def took(found: tuple[list[SideRead], int, list[Level], float]) -> None:
+            sides, count, levels, self._sides_seconds = found
             now = self.offer()
             if now and now.number != (selected and selected.number):
                 self._read_sides()  # This read did not know to keep the selected offer.
             elif only == self._shown:
-                self._show_sides(ticker.ticker or ticker.security_id, *found)
+                self._show_sides(ticker.ticker or ticker.security_id, sides, count, levels)
 
         self._side_reads.ask(read, took)
 
@@ -182,6 +188,9 @@ class BookPane(Pane):
             self._remark = say("lending_screens.most_rows", count=MOST_ROWS)
         if offer and not self.offer():
             self._say_gone(offer)
+        if self._wants_offers and self.table.hasFocus():
+            self._enter_offers()
+        self._wants_offers = False
         self._allow()
 
     def _say_gone(self, offer: BookOffer) -> None:
@@ -200,7 +209,9 @@ class BookPane(Pane):
         self.form.get(QLabel, "notice").setText(self._gone or self._remark)
 
     def _enter_offers(self) -> None:
-        if side := next((each for each in self._sides if each.rows), None):
+        side = next((each for each in self._sides if each.rows), None)
+        self._wants_offers = side is None  # They may still be on their way.
+        if side:
             side.setFocus()
             side.selectRow(0)
 

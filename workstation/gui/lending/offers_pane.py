@@ -67,12 +67,12 @@ class OffersPane(Pane):
             add_button(self.form, action, main=action is new)
         self.decision("lending_screens.direct", "Ctrl+T", self._direct)
         self.decision("lending_screens.paste", "Ctrl+V", self._paste)
-        self._pager.loaded.connect(self._chosen)
+        self._pager.loaded.connect(self._loaded)
         self.table.chosen.connect(self._chosen)
         self.table.opened.connect(self._open_message)
         self.filter.textChanged.connect(self._search)
         self._live.toggled.connect(self._search)
-        self._is_listed = False
+        self._is_listed = self._wants_first = False
         self._chosen()
 
     def refresh(self) -> None:
@@ -85,6 +85,16 @@ class OffersPane(Pane):
         assert self.filter
         self._live.setChecked(False)
         self.filter.setText(number)
+
+    def select_first_match(self) -> None:
+        self._wants_first = self._pager.searching
+        if not self._wants_first:
+            super().select_first_match()
+
+    def _loaded(self) -> None:
+        if self._wants_first:
+            self.select_first_match()
+        self._chosen()
 
     def _search(self) -> None:
         self._is_listed = True

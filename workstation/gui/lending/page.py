@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QDialog, QLabel, QWidget
+from PySide6.QtWidgets import QDialog, QLabel, QVBoxLayout, QWidget
 
 from workstation.gui.bridge import Bridge
 from workstation.gui.forms import Form
@@ -20,7 +20,8 @@ class Page(QDialog):
     def __init__(self, form: str, title: str, parent: QWidget, bridge: Bridge, look: Look) -> None:
         super().__init__(parent)
         self.bridge, self.look = bridge, look
-        self.form = Form.filling(self, form, look)
+        self.form = Form(form, look, self)
+        QVBoxLayout(self).addWidget(self.form.root)
         self.is_over = False
         self.setObjectName(form)
         self.setWindowTitle(title)
