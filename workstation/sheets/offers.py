@@ -30,7 +30,7 @@ _GRACE = ("carência", "grace date", "data de carência", "data carência")
 
 IN_ORDER = (
     LEG_COLUMNS[0],
-    Column("ticker", Kind.TEXT, _TICKER, required=True),
+    Column("ticker", Kind.CODE, _TICKER, required=True),
     LEG_COLUMNS[1],
     Column("rate", Kind.PERCENT, _RATE, required=True),
     Column("expiry", Kind.TEXT, _EXPIRY),
