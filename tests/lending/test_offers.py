@@ -146,6 +146,7 @@ def test_the_book_is_by_ticker_and_best_rate_in_pages_with_its_depth(bench):
 
 def test_only_a_whole_file_without_errors_replaces_what_is_older(bench):
     bench.receive(notice(1, "10:00"), notice(2, "10:12"), notice(3, "10:00", closer=US))
+    bench.receive(notice(5, "10:12", party=US, closer=b3.THEM))  # Not ours to close.
     part = b3.available([listed(4, 400)])
     cut = bench.desk.home / "cut.xml"
     cut.write_bytes(file_of("066", "10:09", part, announced=2))

@@ -171,7 +171,8 @@ class Market:
 
     def _list(self, offer: Offer) -> Offer:
         word = offer.word
-        if not (offer.published and offer.may_be_open):
+        for_us = word.closer is None or self.terms.is_ours(word.closer)
+        if not (offer.published and offer.may_be_open and for_us):
             self.db.execute("DELETE FROM offer_book WHERE number = ?", (word.number,))
             return offer
         rate = max(-_RATES, min(int(word.rate * 10**10), _RATES))

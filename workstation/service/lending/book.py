@@ -136,7 +136,7 @@ class Book:
             in_flight=own.in_flight(offer),
             party=offer.party,
             private=word.closer is not None,
-            ours=offer.ours,
+            ours=own.terms.is_ours(offer.party) if offer.party else offer.ours,
             status=words_of(own.terms, CodeList.OFFER_STATUSES, offer.last.status),
             expiry=word.expiry,
             grace_date=word.grace_date,
