@@ -68,23 +68,20 @@ class OfferFollower(Follower):
             part = arrived.file, arrived.part, encode((record.seq, arrived.content))
             own.db.execute("REPLACE INTO offer_parts VALUES (?, ?, ?)", part)
         else:
-            self._hear(own, arrived.content, arrived.time, record.seq, record)
+            self._hear(own, ((record.seq, each) for each in arrived.content), arrived.time, record)
 
     def snapshot(self, record: Record, snapshot: Snapshot) -> None:
         if not snapshot.whole:
             return
         own, key = self._own(), (snapshot.file,)
-        # A file with an error in it does not say that what it lacks is gone.
-        is_complete = _is_to_participant(own, snapshot.addressee)
         query = "SELECT data FROM offer_parts WHERE file = ? ORDER BY part"
-        for (data,) in own.db.execute(query, key):
-            if data is None:
-                is_complete = False
-                continue
-            seq, words = msgspec.msgpack.decode(data, type=tuple[int, list[Word]])
-            self._hear(own, words, snapshot.created, seq, record)
-        if snapshot.type == offers_market.PUBLIC_FILE:  # Reconciliation reads the others' rows.
-            own.db.execute("DELETE FROM offer_parts WHERE file = ?", key)
+        parts = [data for (data,) in own.db.execute(query, key)]
+        # A file with an error in it does not say that what it lacks is gone.
+        is_complete = all(parts) and _is_to_participant(own, snapshot.addressee)
+        staged = (msgspec.msgpack.decode(e, type=tuple[int, list[Word]]) for e in parts if e)
+        words = ((seq, word) for seq, part in staged for word in part)
+        self._hear(own, words, snapshot.created, record)
+        own.db.execute("DELETE FROM offer_parts WHERE file = ?", key)
         if is_complete:
             own.market.file_closed(snapshot.type, time_text(snapshot.created))
             self._settle_rows(own, "live", record)
@@ -166,10 +163,10 @@ class OfferFollower(Follower):
         self._settle(own, [asked] if asked else related, arrived.record)
 
     def _hear(
-        self, own: Own, words: Iterable[Word], time: datetime, seq: int, record: Record
+        self, own: Own, words: Iterable[tuple[int, Word]], time: datetime, record: Record
     ) -> None:
         said, tickers, touched, in_doubt = time_text(time), {}, [], False
-        for word in words:
+        for seq, word in words:
             if not word.number:
                 continue
             offer = own.market.hear(replace(word, time=said, seq=seq))

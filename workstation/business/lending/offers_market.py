@@ -71,6 +71,7 @@ class Market:
     def __init__(self, db: Database, terms: Terms) -> None:
         self.db = db
         self.terms = terms
+        self._meanings: dict[str, str | None] = {}
         self.files: dict[str, str] = dict(db.execute("SELECT type, created FROM offer_files"))
 
     def get(self, number: int | None) -> Offer | None:
@@ -123,7 +124,11 @@ class Market:
         return [_decode(data) for (data,) in rows]
 
     def _state(self, word: Word) -> State:
-        meaning = meaning_of(self.terms, CodeList.OFFER_STATUSES, word.status)
+        if word.status not in self._meanings:
+            self._meanings[word.status] = meaning_of(
+                self.terms, CodeList.OFFER_STATUSES, word.status
+            )
+        meaning = self._meanings[word.status]
         if meaning is None and word.source in _FILED:
             return State.OPEN  # These files hold open offers only.
         return _STATES.get(meaning or "", State.UNKNOWN)
