@@ -89,7 +89,7 @@ async def test_an_alarm_leads_from_a_new_report_to_its_break_and_to_the_unanswer
     await seat.exchange()
     (alarm,) = (each for each in await alarms(seat) if each.kind == "unreconciled")
 
-    seat.window._follow(alarm)
+    seat.window.alarms.wants_alarm.emit(alarm)
     await seat.until("the break", lambda: seat.window.breaks.table.rows)
     kinds = {each.kind for each in await alarms(seat)}
     assert kinds & {"breaks", "unreconciled"} == {"breaks"}

@@ -2,10 +2,8 @@
 
 import asyncio
 from collections.abc import Callable
-from datetime import date
 from functools import partial
 from importlib.metadata import version
-from types import SimpleNamespace
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QCloseEvent
@@ -29,7 +27,7 @@ from workstation.gui.breaks_pane import BreaksPane
 from workstation.gui.bridge import Bridge, Pulse
 from workstation.gui.bundling import ask_to_bundle
 from workstation.gui.closing_pane import ClosingPane
-from workstation.gui.contracts_pane import CONTRACTS, DEALS, ContractsPane
+from workstation.gui.contracts_pane import ContractsPane
 from workstation.gui.day_pane import DayPane
 from workstation.gui.directory import Directory
 from workstation.gui.exporting import ask_to_export
@@ -43,6 +41,7 @@ from workstation.gui.lending.offers_pane import OffersPane
 from workstation.gui.look import Look, plain_tip, set_role
 from workstation.gui.lot_sends_pane import LotSendsPane
 from workstation.gui.lots_pane import LotsPane
+from workstation.gui.navigation import Navigation
 from workstation.gui.notifier import Notifier
 from workstation.gui.opening import Opening
 from workstation.gui.pane import Pane, make_action
@@ -57,7 +56,7 @@ from workstation.gui.status_bar import StatusBar
 from workstation.gui.story_pane import StoryPane, ids_of
 from workstation.gui.table import Table
 from workstation.phrases import Phrase
-from workstation.service import Alarm, Desk, DeskError, LotKey, Place
+from workstation.service import Alarm, Desk, DeskError
 from workstation.service.link_pass import Pass
 
 _LEAVING_ALARMS = ("uncollected", "held", "queued_near_deadline", "deadline_near")
@@ -99,19 +98,17 @@ class Window(QMainWindow):
         self.queues = form.get(QListWidget, "queues")
         self._panes = Panes(self.queues, form.get(QStackedWidget, "panes"), look)
         self._layout: str | None = None
-        self._panes.built.connect(self._wire)
+        self._navigation = Navigation(self._panes)
+        self.go_to = self._navigation.go_to
+        self._panes.built.connect(lambda pane: layout_memory.restore_parts(pane, self._layout))
         self._panes.switched.connect(self._switch)
         self._list_panes()
         self._build_menus()
         names = [f"{self._panes.titles[0]} (999)", *self._panes.titles]
         widest = max(map(self.fontMetrics().horizontalAdvance, names))
         self.queues.setFixedWidth(widest + 2 * self.fontMetrics().height())
-        self.allocations.wants_lot.connect(self._show_lot)
-        self.day.wants_lot.connect(self._show_lot)
-        self.lots.editor.sent.connect(self._show_lot_send)
-        self.breaks.wants_send.connect(self._show_send)
         self.closed.connect(self.breaks.stop)
-        self.alarms.wants_alarm.connect(self._follow)
+        self.alarms.wants_alarm.connect(self._tell_trouble)
         form.get(QPushButton, "bannerButton").clicked.connect(lambda: self.go_to(self.alarms))
 
         bridge.pulsed.connect(self._pulsed)
@@ -136,16 +133,6 @@ class Window(QMainWindow):
         panes.add(self.breaks)
         panes.add_later(HashesPane, "hashes.title", partial(HashesPane, *made_from))
         panes.add_later(ClosingPane, "closing.title", partial(ClosingPane, *made_from))
-
-    def _wire(self, pane: Pane) -> None:
-        pane.wants_message.connect(lambda seq: self._show_messages([seq]))
-        pane.wants_story.connect(self._show_story_of)
-        pane.wants_allocation.connect(self._show_allocation)
-        if isinstance(pane, HashesPane):
-            pane.wants_report.connect(self._show_report)
-        elif isinstance(pane, ClosingPane | BreaksPane):
-            pane.wants_mending.connect(self._mend)
-        layout_memory.restore_parts(pane, self._layout)
 
     def _restore_layout(self, saved: str | None) -> None:
         self._layout = saved
@@ -174,17 +161,6 @@ class Window(QMainWindow):
     @property
     def closing(self) -> ClosingPane:
         return self.pane(ClosingPane)
-
-    def _go_to_kind(self, kind: type[Pane]) -> None:
-        self.go_to(self.pane(kind))
-
-    def go_to(self, pane: Pane) -> None:
-        self._panes.show(pane)
-        pane.table.setFocus()
-        if pane is self.story:
-            self.story.ask_for_id()
-        if pane is self.alarms and not pane.table.selected():
-            pane.table.selectRow(0)
 
     def add_menu(self, title: str, entries: list[tuple[str, str, Callable[[], object]]]) -> QMenu:
         menu = self.menuBar().addMenu(title)
@@ -265,7 +241,7 @@ class Window(QMainWindow):
             ],
         )
         places: list[tuple[str, str, Callable[[], object]]] = [
-            (title, shortcut, partial(self._go_to_kind, kind))
+            (title, shortcut, partial(self._navigation.open, kind))
             for title, shortcut, kind in self._panes.shortcuts()
         ]
         self._go_menu = self.add_menu(
@@ -324,87 +300,19 @@ class Window(QMainWindow):
             )
         )
 
-    def _follow(self, alarm: Alarm) -> None:
-        match alarm.place:
-            case Place.PENDING:
-                self.go_to(self.pending)
-                self.pending.reveal(alarm.ids)
-            case Place.SENDS:
-                self.go_to(self.sends)
-                self.sends.reveal(alarm.ids)
-            case Place.INBOX:
-                self._show_messages(list(alarm.seqs))
-            case Place.ALLOCATIONS:
-                self.go_to(self.allocations)
-                if alarm.ids:
-                    self.allocations.reveal(alarm.ids[0])
-            case Place.BREAKS:
-                self.breaks.reveal(date.fromisoformat(alarm.ids[0]))
-                self.go_to(self.breaks)
-            case Place.LOTS:
-                self.go_to(self.lots)
-            case None:
-                self._failures.pop(alarm.what, None)
-                say, text = self._look.say, self._look.spell(alarm.what)
-                Question(self, self._look, say("window.trouble"), say("window.ok"), text).inform()
-
-    def _mend(self, place: str, day: date, subject: str) -> None:
-        """`place` is the name of a pane, from a line of the day's checklist."""
-        if place in ("contracts", "lending_deals"):
-            self.go_to(contracts := self.pane(ContractsPane))
-            contracts.reveal(subject, CONTRACTS if place == "contracts" else DEALS)
-            return
-        if place == "lending_offers":
-            self.go_to(offers := self.pane(OffersPane))
-            offers.reveal(subject)
-            return
-        self.go_to(getattr(self, place))
-        match place:
-            case "hashes":
-                self.hashes.reveal(day, subject)
-            case "breaks":
-                self.breaks.reveal(day)
-                if self.breaks.filter:
-                    self.breaks.filter.setText(subject)
-            case "pending" if subject:
-                self.pending.reveal([subject])
-            case "sends" if subject:
-                self.sends.reveal([subject])
-            case "allocations" if subject:
-                self.allocations.reveal(subject)
-            case "lots" if subject:
-                self.lots.reveal(LotKey(day, *subject.split("\t", 2)))
-
-    def _show_report(self, file: str, account: str) -> None:
-        self.go_to(self.reports)
-        self.reports.reveal(file, account)
-
-    def _show_send(self, message_id: str) -> None:
-        self.go_to(self.sends)
-        self.sends.reveal([message_id])
-
-    def _show_lot(self, key: LotKey) -> None:
-        self.go_to(self.lots)
-        self.lots.reveal(key)
-
-    def _show_lot_send(self, lot_send: str) -> None:
-        self.go_to(self.lot_sends)
-        self.lot_sends.reveal(lot_send)
+    def _tell_trouble(self, alarm: Alarm) -> None:
+        if alarm.place is None:
+            self._failures.pop(alarm.what, None)
+            say, text = self._look.say, self._look.spell(alarm.what)
+            Question(self, self._look, say("window.trouble"), say("window.ok"), text).inform()
 
     def _show_story(self) -> None:
         focus, pane = self.focusWidget(), self._panes.current()
         rows = focus.selected() if isinstance(focus, Table) else []
-        if pane is not self.story:
-            self.story.reveal(rows if any(map(ids_of, rows)) else pane.table.selected())
-        self.go_to(self.story)
-
-    def _show_story_of(self, asked: str) -> None:
-        self.story.reveal([SimpleNamespace(id=asked)])
-        self.go_to(self.story)
-
-    def _show_allocation(self, allocation_id: str) -> None:
-        self.go_to(self.allocations)
-        self.allocations.reveal(allocation_id)
+        if pane is self.story:
+            self.go_to(pane)
+        else:
+            self._navigation.show_story(rows if any(map(ids_of, rows)) else pane.table.selected())
 
     def _bundle(self) -> None:
         pane = self._panes.current()
@@ -417,10 +325,6 @@ class Window(QMainWindow):
         """The table that has the focus, or else the pane's own."""
         focus, pane = self.focusWidget(), self._panes.current()
         ask_to_export(focus if isinstance(focus, Table) else pane.table, self._bridge, self._look)
-
-    def _show_messages(self, seqs: list[int]) -> None:
-        self.inbox.reveal(seqs)
-        self.go_to(self.inbox)
 
     def _about(self) -> None:
         say, heading = self._look.say, f"B3 Workstation {version('b3-workstation')}"

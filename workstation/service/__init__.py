@@ -24,7 +24,7 @@ from workstation.service.bundle_check import check_bundle
 from workstation.service.checking import Checked, validate
 from workstation.service.comparing import ComparedField, Comparison, Difference
 from workstation.service.day import Due, Glance, Progress
-from workstation.service.desk import Desk, Overview, Verdict, create_home
+from workstation.service.desk import Desk, Overview, create_home
 from workstation.service.home import default_home, is_home
 from workstation.service.home_pack import PackInForce
 from workstation.service.inbox import Entry, Shown
@@ -39,6 +39,7 @@ from workstation.service.repairs import Repair, RepairCheck
 from workstation.service.sends import Queued, Send, SentLeg
 from workstation.service.stuck import Case, Traffic
 from workstation.service.trace import MOST_STORIES, Traced, TradeStory
+from workstation.service.verifying import Verdict
 from workstation.service.wording import delay_parties, off_hour_reasons, status_words
 from workstation.sheets.export import write_table
 from workstation.sheets.numbers import parse_number, parse_percent, parse_quantity

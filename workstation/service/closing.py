@@ -2,41 +2,33 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 from hashlib import sha256
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import msgspec
 
 from workstation.business import events
 from workstation.business.closing.following import ClosingBook
-from workstation.business.closing.summary import CheckItem, CheckLine, CheckState, Summary, Words
+from workstation.business.closing.summary import (
+    CheckItem,
+    CheckLine,
+    CheckState,
+    SignOff,
+    Summary,
+    Words,
+)
 from workstation.phrases import BRASILIA, Language, Phrase, phrase
 from workstation.problems import Refused
 from workstation.service.closing_checks import CHECKS, JOURNAL, TradeDate, figures
 from workstation.service.intake import Progress
 from workstation.service.office import Office
-
-if TYPE_CHECKING:
-    from workstation.service.desk import Verdict
+from workstation.service.verifying import Verdict
 
 __all__ = ["JOURNAL", "CheckItem", "CheckLine", "CheckState", "Checklist", "Closing", "SignOff"]
 
 LARGE_DAY = 2000
 """Past so many positions, a window reads the day in another process."""
-
-
-@dataclass(frozen=True)
-class SignOff:
-    number: int
-    """Among those of its trade date, from 1."""
-    who: str
-    time: datetime
-    note: str
-    summary: Summary
-    hash: str
-    """Of its own record in the chain."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +62,7 @@ class Checklist:
 
 
 class Closing:
-    def __init__(self, office: Office, verify: Callable[[], "Verdict"]) -> None:
+    def __init__(self, office: Office, verify: Callable[[], Verdict]) -> None:
         self._office, self._verify = office, verify
         self._book = ClosingBook(office.journal.db)
 
@@ -111,7 +103,7 @@ class Closing:
             )
             return Checklist(summary, tuple(self.sign_offs(day)))
 
-    def verify(self, progress: Progress | None = None) -> "Verdict":
+    def verify(self, progress: Progress | None = None) -> Verdict:
         """As `Desk.verify`, and journals the result for the checklist."""
         journal, done = self._office.journal, 0
         with journal.writing():  # A journal that cannot take the result is refused at once.

@@ -9,11 +9,12 @@ from typing import TypeVar
 from workstation.business.closing.summary import Summary
 from workstation.phrases import phrase
 from workstation.service.closing import Checklist, SignOff
-from workstation.service.desk import Desk, Verdict
+from workstation.service.desk import Desk
 from workstation.service.hashes import FoundRecipe, HashComparison
 from workstation.service.intake import Progress
 from workstation.service.jobs import apart
 from workstation.service.office import Clock, system_clock
+from workstation.service.verifying import Verdict
 
 T = TypeVar("T")
 Job = Callable[[Desk, Progress], T]

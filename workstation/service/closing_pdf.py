@@ -16,10 +16,10 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import CondPageBreak, Paragraph, SimpleDocTemplate, Table
 
-from workstation.business.closing.summary import CheckState
+from workstation.business.closing.summary import CheckState, SignOff
 from workstation.phrases import Language, phrase, spell
-from workstation.problems import Refused, Trouble
-from workstation.service.closing import SignOff
+from workstation.problems import Refused
+from workstation.sheets.export import write_whole
 
 _MARGIN = 18 * mm
 _WIDTH = A4[0] - 2 * _MARGIN - 12  # The frame's own padding.
@@ -45,16 +45,7 @@ def write_pdf(path: Path, signed: SignOff, language: Language) -> None:
     """The file appears whole, or an older one stays as it was."""
     if path.suffix.lower() != ".pdf":
         raise Refused(phrase("closing.not_pdf", path=path))
-    data = _Pages(signed, language).written()
-    temporary = path.with_name(f".{path.name}.tmp")
-    try:
-        try:
-            temporary.write_bytes(data)
-            temporary.replace(path)
-        finally:
-            temporary.unlink(missing_ok=True)
-    except OSError as error:
-        raise Trouble(phrase("closing.cannot_write", path=path, cause=error.strerror)) from error
+    write_whole(path, _Pages(signed, language).written())
 
 
 @cache

@@ -8,14 +8,13 @@ from pathlib import Path
 from typing import Any, Self
 
 from workstation.business import events
-from workstation.business.fold import Fold
 from workstation.business.lots.book import LotKey
-from workstation.journal import drafts, projections
-from workstation.journal.database import BrokenProjection, scratch
+from workstation.journal import drafts
+from workstation.journal.database import BrokenProjection
 from workstation.journal.outbox import Step
 from workstation.journal.search import NEWEST, Direction, Query
-from workstation.phrases import Language, Phrase, phrase
-from workstation.problems import Refused, Trouble
+from workstation.phrases import Language, phrase
+from workstation.problems import Refused
 from workstation.service.accounts import Accounts
 from workstation.service.alarms import Alarms
 from workstation.service.allocations import Allocations
@@ -42,6 +41,7 @@ from workstation.service.reports import Reports
 from workstation.service.sends import Sends
 from workstation.service.stuck import Stuck
 from workstation.service.trace import Traced, Tracer
+from workstation.service.verifying import Verdict, rebuild, verify
 from workstation.service.wording import delay_parties, off_hour_reasons
 from workstation.wire.codes import Code
 
@@ -65,14 +65,6 @@ class Overview:
     schemas: PackInForce
     off_hour_reasons: list[Code]
     delay_parties: list[Code]
-
-
-@dataclass(frozen=True)
-class Verdict:
-    records: int
-    head: str
-    """The last record's hash, which vouches for all before it."""
-    fault: Phrase | None
 
 
 class Desk:
@@ -180,29 +172,11 @@ class Desk:
 
     def verify(self) -> Verdict:
         """Checks the chain and every stored byte, then the projections against a fresh fold."""
-        journal = self._office.journal
-        with journal.reading():
-            records, head = journal.head()
-            return Verdict(records, head.hex(), self._record_fault() or self._projection_fault())
+        return verify(self._office)
 
     def rebuild(self) -> int:
         """Folds the projections again from the records, and returns how many there are."""
-        journal = self._office.journal
-        with journal.writing():
-            if fault := self._record_fault():  # Folding again would hide the evidence.
-                raise Trouble(fault)
-            self._office.fold.from_the_start()
-            return journal.head()[0]
-
-    def _record_fault(self) -> Phrase | None:
-        return self._office.cut_short() or self._office.journal.first_fault()
-
-    def _projection_fault(self) -> Phrase | None:
-        journal = self._office.journal
-        with scratch() as fresh:
-            Fold(journal, fresh).from_the_start()
-            differing = projections.differing_tables(journal.db, fresh)
-        return phrase("journal.projection_differs", tables=differing) if differing else None
+        return rebuild(self._office)
 
 
 def create_home(

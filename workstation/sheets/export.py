@@ -34,7 +34,10 @@ def write_table(path: Path, header: Sequence[str], rows: Sequence[Sequence[Value
         raise Refused(phrase("sheets.export_kind", path=path))
     if suffix == ".xlsx" and len(rows) >= _EXCEL_ROWS:
         raise Refused(phrase("sheets.export_too_long", rows=len(rows), most=_EXCEL_ROWS - 1))
-    data = _csv([header, *rows]) if suffix == ".csv" else _xlsx(header, rows)
+    write_whole(path, _csv([header, *rows]) if suffix == ".csv" else _xlsx(header, rows))
+
+
+def write_whole(path: Path, data: bytes) -> None:
     temporary = path.with_name(f".{path.name}.tmp")
     try:
         try:

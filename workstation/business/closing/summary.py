@@ -1,6 +1,7 @@
 """A checklist as it is signed: in words and figures, so that it reads the same ever after."""
 
-from datetime import date
+from dataclasses import dataclass
+from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 
@@ -85,3 +86,15 @@ class Summary(Value, frozen=True, kw_only=True):
         """It goes wherever the day is called ready or signed."""
         count = sum(int(each.value) for each in self.figures if each.key == "not_covered")
         return phrase("closing.uncompared", count=count) if count else None
+
+
+@dataclass(frozen=True)
+class SignOff:
+    number: int
+    """Among those of its trade date, from 1."""
+    who: str
+    time: datetime
+    note: str
+    summary: Summary
+    hash: str
+    """Of its own record in the chain."""
