@@ -41,6 +41,7 @@ from workstation.simulator.drills import Drills, FaultyExchange
 from workstation.simulator.exchange import Rules
 from workstation.simulator.fix_log import FixLog
 from workstation.simulator.gateway import Gateway, folder_gateway
+from workstation.simulator.lending.day import LendingDay
 from workstation.simulator.market import PRICES
 from workstation.transport.protocol import TransportError
 
@@ -150,6 +151,7 @@ class Training:
         fix_log = FixLog(home / "gateway-fix.log", PARTICIPANT)
         self.drills = Drills(self.exchange, self.clock, fix_log, _Colleague(home, self.clock))
         self._day = TrainingDay(self.exchange, self.clock)
+        self._lending_day = LendingDay(self.exchange.lending, self.clock, PARTICIPANT, CUSTODIAN)
 
     def _make_home(self, language: Language) -> None:
         home, clock = self.home, self.clock
@@ -203,6 +205,7 @@ class Training:
             while not stop.is_set():
                 if not self.drills.day_has_ended:
                     self._day.tick()
+                    self._lending_day.tick()
                 await self.carry()
                 self.rounds += 1
                 await asyncio.to_thread(stop.wait, self.pause_seconds)

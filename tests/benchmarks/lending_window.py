@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from tests.lending import offered as b3
 from workstation.gui.lending.book_pane import BookPane
-from workstation.gui.tour import Clerk
+from workstation.gui.tour_clerk import Clerk
 from workstation.gui.workplace import Workplace
 
 SECONDS, A_SECOND, TICK = 10, 50, 0.002

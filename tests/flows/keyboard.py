@@ -76,7 +76,8 @@ class Keyboard:
         tops = (each for each in QApplication.topLevelWindows() if each.isVisible())
         if len(list(tops)) == 1:  # Looking through every child of the window is slow.
             return None
-        return next((each for each in self.window.findChildren(QDialog) if each.isVisible()), None)
+        dialogs = reversed(self.window.findChildren(QDialog))  # The one on top.
+        return next((each for each in dialogs if each.isVisible()), None)
 
     def _focus(self):
         top = self.dialog() or self.window

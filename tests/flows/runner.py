@@ -124,7 +124,8 @@ class Runner:
         self.exchange.cancel_etf(lot_code, one_notice=yes(one_notice))
 
     def b3_refuses_next(self, *, by):
-        kinds = {"014": "status", "file": "status", "admi.002": "business", "tsmt.016": "technical"}
+        kinds = dict.fromkeys(("014", "120", "file"), "status")
+        kinds |= {"admi.002": "business", "tsmt.016": "technical"}
         self.exchange.fail_next(kinds[by])
 
     def other_gives_up(self, name, *, quantity="500", account="4410", off_hour="no", lending="no"):
@@ -209,8 +210,12 @@ class Runner:
                 found = "present" if message.body.all(path) else _ABSENT
             else:
                 found = ",".join(message.body.texts(path))
-                wanted = self._id(wanted) if path.endswith("/AllcnId") else wanted
+                wanted = self.spelt(path, wanted)
             assert found == wanted, f"{path} is {found}"
+
+    def spelt(self, path, wanted):
+        """What a script's value stands for in that field."""
+        return self._id(wanted) if path.endswith("/AllcnId") else wanted
 
     def expect_nothing_sent(self):
         waiting = [message.type for message in self.exchange.received[self.sends_expected :]]

@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 
 from tests.flows.catalogues import ALLOCATION, CATALOGUES, Catalogue
 
 FOLDER = Path(__file__).parent
-_HEADING = re.compile(r"# F(\d+) \(([a-z ]+)\): (.+)")
+_HEADING = re.compile(r"# F(\d+) \(([a-z, ]+)\): (.+)")
 
 
 class BadScript(Exception):
@@ -29,7 +30,7 @@ class Script:
     catalogue: Catalogue
     name: str
     flow: int
-    role: str
+    roles: tuple[str, ...]
     title: str
     lines: tuple[Line, ...]
 
@@ -40,11 +41,12 @@ class Script:
 def parse(name, text, catalogue=ALLOCATION):
     first, *rest = text.splitlines()
     heading = _HEADING.fullmatch(first)
-    if not heading or heading[2] not in catalogue.roles:
+    roles = tuple(heading[2].split(", ")) if heading else ()
+    if not roles or not set(roles) <= set(catalogue.roles):
         raise BadScript(f"{name}: the first line must read '# F19 (destination): what happens'")
     said = [(n, each.partition("#")[0].strip()) for n, each in enumerate(rest, 2)]
     lines = tuple(_line(name, number, each) for number, each in said if each)
-    return Script(catalogue, name, int(heading[1]), heading[2], heading[3], lines)
+    return Script(catalogue, name, int(heading[1]), roles, heading[3], lines)
 
 
 def scripts(*catalogues):
@@ -53,6 +55,17 @@ def scripts(*catalogues):
         for catalogue in catalogues or CATALOGUES
         for path in sorted((FOLDER / catalogue.folder).glob("*.flow"), key=lambda path: path.name)
     ]
+
+
+def window_scripts(*catalogues):
+    """Of a flow that has one window run, the script with most for the clerk to do."""
+    found = []
+    for (catalogue, flow), group in groupby(scripts(*catalogues), lambda s: (s.catalogue, s.flow)):
+        if flow in catalogue.one_window_run:
+            found.append(max(group, key=lambda s: sum(e.actor == "clerk" for e in s.lines)))
+        elif flow not in catalogue.no_window_run:
+            found += group
+    return found
 
 
 def _line(name, number, text):

@@ -20,7 +20,7 @@ def test_every_flow_has_a_script_named_after_it_for_each_role(catalogue):
     found = scripts(catalogue)
     assert {script.flow for script in found} == set(range(1, catalogue.last_flow + 1))
     assert all(script.name.startswith(f"F{script.flow:02d}-") for script in found)
-    covered = {(script.flow, script.role) for script in found}
+    covered = {(script.flow, role) for script in found for role in script.roles}
     for roles, flows in catalogue.several_roles.items():
         assert {(flow, role) for flow in flows for role in roles} <= covered
 

@@ -137,7 +137,7 @@ class WindowRunner(Runner):
         super().expect_nothing_pending()
         self.keys.press("Ctrl+1")
         states = {row["state"] for row in shown(self.window.pending.table)}
-        assert states <= {self.say("pending.settled")}, f"the pane shows {states}"
+        assert states <= {self.say("pending.settled"), self.say("approvals.ended")}, states
 
     def expect_position(self, name, **wanted):
         super().expect_position(name, **wanted)

@@ -12,7 +12,7 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QListWidget
 
 from workstation.demo import Training
-from workstation.gui.tour import Clerk
+from workstation.gui.tour_clerk import Clerk
 from workstation.gui.workplace import Workplace
 from workstation.phrases import BRASILIA, Language
 from workstation.service import Desk

@@ -13,7 +13,7 @@ import asyncio, pathlib, sys, types
 import qasync
 from PySide6.QtWidgets import QApplication
 from tests.gui.seat import OPENING
-from workstation.gui.tour import Clerk
+from workstation.gui.tour_clerk import Clerk
 from workstation.gui.workplace import Workplace
 
 async def work():

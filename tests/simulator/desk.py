@@ -74,6 +74,11 @@ class Desk:
         self.notice = self.read()[0]
         return allocation_id
 
+    def given_loan(self, scenario, **terms):
+        number = getattr(self.b3.lending, scenario)(**terms)
+        self.read()
+        return number
+
     def decided(self, allocation_id, approve):
         self.b3.decide(allocation_id, approve)
         return self.read()

@@ -1,72 +1,18 @@
 """The scripted morning: a clerk's keys on the real window, with a picture of each pane."""
 
-import asyncio
-from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtGui import QKeySequence, QPainter
-from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QDialog, QWidget
+from PySide6.QtGui import QPainter
 
 from workstation.demo import Training
+from workstation.gui.tour_clerk import Clerk
+from workstation.gui.tour_lending import lend
 from workstation.gui.workplace import Workplace
 from workstation.phrases import BRASILIA, phrase
 from workstation.service import Outcome, Silence, Trouble
 
-_GLANCE_SECONDS = 0.01
 _POLL_SECONDS = 0.1
 _RECONCILED_REPORTS = "124"
-
-
-class Clerk:
-    """Presses keys where the focus is, and waits for what they should bring."""
-
-    patience_seconds = 60
-
-    def __init__(self, place: Workplace) -> None:
-        self.place = place
-        self.window = place.window
-
-    def dialog(self) -> QDialog | None:
-        """The one on top."""
-        dialogs = reversed(self.window.findChildren(QDialog))
-        return next((each for each in dialogs if each.isVisible()), None)
-
-    async def until(self, what: str, happened: Callable[[], object]) -> None:
-        for _ in range(int(self.patience_seconds / _GLANCE_SECONDS)):
-            await asyncio.sleep(_GLANCE_SECONDS)
-            if happened() and not self.place.bridge.unanswered:
-                return
-        raise Trouble(phrase("start.tour_stuck", what=what))
-
-    async def press(self, *keys: str) -> None:
-        for key in keys:
-            combination = QKeySequence(key)[0]  # type: ignore[index]
-            QTest.keyClick(await self._focus(), combination.key(), combination.keyboardModifiers())
-            await self.until(key, lambda: True)
-
-    async def type(self, text: str) -> None:
-        """A tab is the Tab key, and a line break is Enter."""
-        for letter in text:
-            if letter in "\t\n":
-                await self.press("Tab" if letter == "\t" else "Return")
-            else:
-                QTest.keyClicks(await self._focus(), letter)
-        await self.until(text, lambda: True)
-
-    async def confirm(self) -> None:
-        await self.until("a question", self.dialog)
-        await self.press("Return")
-        await self.until("the question to close", lambda: not self.dialog())
-
-    async def _focus(self) -> QWidget:
-        if popup := QApplication.activePopupWidget():  # It has the keyboard while it is open.
-            return popup
-        top = self.dialog() or self.window
-        if QApplication.activeWindow() is not top:  # With no window manager, nobody else does it.
-            top.activateWindow()
-            await self.until("the focus", top.isActiveWindow)
-        return top.focusWidget() or top
 
 
 class Tour(Clerk):
@@ -87,6 +33,7 @@ class Tour(Clerk):
         await self._allocate_off_hour()
         await self._split_a_lot()
         await self._let_silence_decide()
+        await lend(self, self._training, self._picture)
         others = {3: "inbox", 4: "sends", 5: "alarms", 8: "day", 9: "accounts"}
         for number, name in others.items():
             await self.press(f"Ctrl+{number}", "Down")

@@ -81,7 +81,8 @@ class OfferFollower(Follower):
         staged = (msgspec.msgpack.decode(e, type=tuple[int, list[Word]]) for e in parts if e)
         words = ((seq, word) for seq, part in staged for word in part)
         self._hear(own, words, snapshot.created, record)
-        own.db.execute("DELETE FROM offer_parts WHERE file = ?", key)
+        if snapshot.type not in (offers_market.CLIENTS_FILE, offers_market.PRIVATE_FILE):
+            own.db.execute("DELETE FROM offer_parts WHERE file = ?", key)  # Never reconciled.
         if is_complete:
             own.market.file_closed(snapshot.type, time_text(snapshot.created))
             self._settle_rows(own, "live", record)

@@ -18,8 +18,9 @@ The desk's 119, 122, 124, 126 and 127 go to `exchange.receive`. Numbers are text
 
     c = lending.create(d)                    # 193; the contract has the deal's number
     lending.change(c, commission="0.2");  new = lending.renew(c, 100);  lending.settle(c, 100)
+    lending.carry_over("lender", 500, expiry=day)  # of an earlier day
     lending.send_files()                     # BVBG.066 to 069, or send_files("068")
-    lending.plant("quantity", "deals")       # only_ours, only_b3, quantity, status; or "offers"
+    lending.plant("quantity", "deals")  # or only_ours, only_b3, status; "offers", "book"
     lending.books.offers, .deals, .contracts # by number, in order of creation (books.py)
 
 Other parties approve after `Rules.answer_after`, and silence decides after

@@ -15,6 +15,8 @@ _CARRYING = {Side.LENDER: Role.LENDER_CARRYING, Side.BORROWER: Role.BORROWER_CAR
 
 def start(house: House, case: Case) -> None:
     house.loans.cases[case.number] = case
+    if case.request and case.request.id:
+        house.loans.requests[case.request.id] = case.number
     if case.deal and (target := case.deal.target):
         target.reserved += case.deal.quantity
     now = house.post.now()

@@ -168,6 +168,8 @@ class Ledger:
         self.contracts: dict[str, Contract] = {}
         self.cases: dict[str, Case] = {}
         """Those that wait for an approval."""
+        self.requests: dict[str, str] = {}
+        """The offer or deal that each message of the desk's has made."""
         self.instruments = {each.id: each for each in map(Instrument, (*PRICES, "RADL3"))}
         # From the opening time, so that a later run does not repeat them; and past 32 bits.
         self._numbers = count(int(opened.timestamp()) * 10_000 + 1)

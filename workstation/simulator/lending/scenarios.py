@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any, Literal, TypeVar, get_args
 
@@ -16,11 +16,13 @@ from workstation.simulator.notices import CUSTODY_ACCOUNT, FREE_SUB_ACCOUNT
 
 Number = Decimal | int | str
 Kind = Literal["only_ours", "only_b3", "quantity", "status"]
-Among = Literal["offers", "deals"]
+Among = Literal["book", "offers", "deals"]
+"""BVBG.066 and 067; BVBG.068; BVBG.069."""
 T = TypeVar("T")
 
 _OFFERS, _CLOSES = "3-415", "3-772"
 _CARRIED_ACCOUNT = "4410"
+_CARRIED_TERM = timedelta(weeks=5)
 
 
 @dataclass(frozen=True)
@@ -143,6 +145,18 @@ class Lending:
             raise ValueError(f"{number} is no confirmed deal without a contract")
         return contracts.create(self._house, self.books.deals[number]).number
 
+    def carry_over(self, side: str, quantity: Number, **terms: Any) -> str:
+        """A contract of ours from an earlier day, of which the desk hears only the 193."""
+        house, lends = self._house, side == "lender"
+        lender, borrower = (house.participant, _CLOSES) if lends else (_OFFERS, house.participant)
+        with house.post.gathering():
+            terms |= {"party": lender, "to": borrower, "account": "115", "days": None}
+            offer = self.books.offers[self.offer(quantity=quantity, **terms)]
+            deal = self.books.deals[self.close(offer.number, account="116")]
+        deal.day = offer.terms.expiry - _CARRIED_TERM
+        deal.terms = replace(offer.terms, grace=dates.next_business_day(deal.day))
+        return self.create(deal.number)
+
     def change(self, number: str, commission: Number = "0.20") -> None:
         contract = self._contract(number)
         contract.lender_commission = contract.borrower_commission = Decimal(commission)
@@ -172,21 +186,24 @@ class Lending:
             files.send(self._house, file)
 
     def plant(self, kind: Kind, among: Among = "deals", number: str | None = None) -> Planted:
-        """Makes BVBG.068 or 069 differ from what the desk was told; by default its newest row."""
-        if kind not in get_args(Kind):
-            raise ValueError(f"no such break: {kind}")
+        """Makes a file differ from what the desk was told, by default on its newest row."""
+        if kind not in get_args(Kind) or among not in get_args(Among):
+            raise ValueError(f"no such break: {kind} among {among}")
         if kind == "only_b3":
             with self._house.post.gathering():
-                number = self.offer(
-                    party=self._house.participant, account="115", days=None, to=_CLOSES
-                )
-                number = self.close(number) if among == "deals" else number
+                number = self._unheard(among)
         else:
-            row = self._row_of_ours(among, number)
+            row = self._row(among, number)
             number = row.number
             self._spoil(row, kind)
         self.planted.append(Planted(kind, among, number))
         return self.planted[-1]
+
+    def _unheard(self, among: Among) -> str:
+        if among == "book":
+            return self.offer(days=None)
+        number = self.offer(party=self._house.participant, account="115", days=None, to=_CLOSES)
+        return self.close(number) if among == "deals" else number
 
     def _spoil(self, row: Offer | Deal, kind: Kind) -> None:
         if kind == "only_ours":
@@ -198,15 +215,16 @@ class Lending:
         else:  # BVBG.068 lists only open offers, so it is the desk that hears otherwise.
             notices.offer_news(self._house, replace(row, status=OfferStatus.CANCELLED))
 
-    def _row_of_ours(self, among: Among, number: str | None) -> Offer | Deal:
+    def _row(self, among: Among, number: str | None) -> Offer | Deal:
         house, today = self._house, dates.today(self._house)
 
         def is_ours(*offers: Offer) -> bool:
             return any(house.participant in each.client.participants for each in offers)
 
         rows: list[Offer | Deal]
-        if among == "offers":
-            rows = [each for each in self.books.offers.values() if each.is_open and is_ours(each)]
+        if among != "deals":
+            offers = (each for each in self.books.offers.values() if each.is_open)
+            rows = [each for each in offers if is_ours(each) == (among == "offers")]
         else:
             done = (
                 d for d in self.books.deals.values() if (d.status, d.day) == (Progress.DONE, today)
@@ -216,7 +234,7 @@ class Lending:
         for row in reversed(rows):
             if row.number not in spoilt and number in (None, row.number):
                 return row
-        raise ValueError(f"nothing of ours to plant on among the {among}")
+        raise ValueError(f"nothing to plant on among the {among}")
 
     def _terms(
         self,
