@@ -1,12 +1,13 @@
 """Lending offers, the book and the missing codes, by keys, against the simulator."""
 
+import copy
 from dataclasses import replace
 from decimal import Decimal
 
 import pytest
 from PySide6.QtWidgets import QLabel, QLineEdit, QToolButton
 
-from tests.gui.seat import label
+from tests.gui.seat import label, minutes
 from tests.gui.test_access import whole_in_view
 from workstation.gui.exporting import export
 from workstation.gui.lending import book_side
@@ -244,3 +245,33 @@ async def test_a_refused_offer_shows_the_error_and_leads_to_its_story(seat, mark
     assert seat.dialog() is None
     await seat.press("Ctrl+H")
     await seat.until("the 119 and its 120", lambda: len(seat.window.story.table.rows) >= 2)
+
+
+async def test_rows_open_their_story_and_the_past_shows_the_book_as_it_was(seat, market):
+    await seat.exchange()
+    await seat.press("Ctrl+Shift+B", "Return")
+    number = seat.window.pane(BookPane).offer().number
+    await seat.press("Ctrl+H")
+    assert seat.window.story.story.id == f"offer:{number}"
+    seat.training.clock.advance(minutes(2))
+    await seat.command("lending", "close", str(number), "--account", "115", "--quantity", "300")
+    await seat.exchange()
+    await seat.press("Ctrl+Shift+M", "Down")
+    (closing,) = seat.window.pane(OffersPane).table.selected()
+    await seat.press("Ctrl+H")
+    assert seat.window.story.story.id == f"deal:{closing.deal}"
+
+    await seat.press("Ctrl+Shift+H")
+    await seat.type("10:31\n")
+    await seat.until("the past", lambda: seat.place.past.window)
+    back = copy.copy(seat)
+    back.window = seat.place.past.window
+    await back.press("Ctrl+Shift+B")
+    book = back.window.pane(BookPane)
+    await seat.until("its book", lambda: book.lenders.rows)
+    assert [each.available for each in book.lenders.rows] == [700]
+    await back.press("Return", "Ctrl+Return", "Ctrl+T", "Ctrl+Shift+M", "Ctrl+N")
+    assert (back.dialog(), list(back.window.pane(OffersPane).table.rows)) == (None, [])
+    folder = back.window.bridge.desk.home
+    await back.press("Ctrl+Q")
+    await seat.until("the copy to go", lambda: not folder.exists())

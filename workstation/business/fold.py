@@ -31,7 +31,7 @@ from workstation.phrases import phrase
 from workstation.problems import Refused
 from workstation.wire.reader import Parsed
 
-VERSION = 24
+VERSION = 25
 """Raise it when a projection's shape or meaning changes; homes are then folded again on opening."""
 
 Prepared = Parsed | Reading | BlockReading | None

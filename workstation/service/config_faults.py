@@ -46,6 +46,7 @@ def of_syntax(error: tomllib.TOMLDecodeError, text: str, path: Path) -> Refused:
 
 def of_setting(error: msgspec.ValidationError, shape: type, text: str, path: Path) -> Refused:
     cause, _, place = str(error).partition(" - at `$")
+    place = place.partition("[...]")[0]  # It names no key of a table, so the path ends there.
     steps = [name or int(index) for name, index in re.findall(r"\.(\w+)|\[(\d+)\]", place)]
     if found := re.fullmatch(r"Object contains unknown field `(.*)`", cause, re.DOTALL):
         steps.append(found[1])

@@ -51,7 +51,8 @@ class LendingItems:
             sub_account=filled.get("sub_account"),
         )
         draft = approvals_drafts.answer(approval.request, response.approve, custody, drafting)
-        warnings = [*draft.warnings, *approvals_drafts.cautions(approval, self._book)]
+        cautions = approvals_drafts.cautions(approval, self._book, drafting.terms)
+        warnings = [*draft.warnings, *cautions]
         if response.off_hour:
             warnings.append(phrase("rules.codes_left_out", id=key.id))
         return replace(draft, warnings=tuple(warnings))
@@ -91,7 +92,7 @@ class LendingItems:
             for each in approval.advices
         )
         unread = [e for e in approval.advices if not approvals_codes.is_known(e, terms)]
-        kind, cautions = request.role.kind, approvals_drafts.cautions(approval, self._book)
+        kind, cautions = request.role.kind, approvals_drafts.cautions(approval, self._book, terms)
         if answer:
             cautions += approvals_codes.unreadable_end(terms)
         return PendingItem(

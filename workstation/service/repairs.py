@@ -172,7 +172,7 @@ class Repairs:
             before = drafting.books.legs_of_message(repair.original or "")
             warnings = [*by_hand.differences(message, decision, drafting.books), *_applied(before)]
             if approval := self._approvals.get(decision.allocation_id):
-                warnings += approvals_drafts.cautions(approval, self._approvals)
+                warnings += approvals_drafts.cautions(approval, self._approvals, drafting.terms)
             failed = {result.leg.id for result in before if result.outcome in _FAILED}
             legs = tuple(
                 msgspec.structs.replace(

@@ -1,7 +1,7 @@
 """From all that was said of an offer or a deal to how its approvals stand. A pure function."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
 from workstation.business.lending import approvals_codes
@@ -19,6 +19,8 @@ from workstation.business.trade import Value
 from workstation.journal.outbox import Step
 from workstation.phrases import BRASILIA
 
+_WITH_THE_REQUEST = timedelta(minutes=1)
+
 
 class Delivery(NamedTuple):
     """How one of our answers fares on its way to B3."""
@@ -34,6 +36,8 @@ class Ending(NamedTuple):
     seq: int
     accepted: bool | None
     """None when a clerk dismissed it."""
+    doubtful: bool = False
+    """It may be the 120 that only announced the request."""
 
 
 class Result(NamedTuple):
@@ -106,11 +110,12 @@ class _Matter:
             yield from self.rounds([each for each in requests if each.time >= anew[0].time])
 
     def _endings(self, request: Request, answers: list[Answer]) -> Iterator[Ending]:
-        # In F31 a 120 precedes the 121, perhaps within its second. A custodian's silence rejects,
-        # so that one is no acceptance unless B3 can have had ours.
-        undecided = request.role is Role.CUSTODIAN and not any(
+        # In F31 a 120 comes with the 121, and may be dated just after it. A custodian's silence
+        # rejects, so that one is no acceptance unless B3 can have had ours.
+        we_accepted = any(
             self._deliveries[each.message_id].started and self._errors(each) is None
             for each in answers
+            if each.approve
         )
         for each in self._said:
             if each.time < request.time:
@@ -121,10 +126,14 @@ class _Matter:
                 yield Ending(each.time, each.seq, True)
             elif isinstance(each, Advice):
                 accepted = approvals_codes.verdict(each, request.role, self._terms)
-                if accepted is False or (
-                    accepted and not (undecided and each.time == request.time)
-                ):
-                    yield Ending(each.time, each.seq, accepted)
+                doubtful = (
+                    accepted is True
+                    and request.role is Role.CUSTODIAN
+                    and each.time - request.time < _WITH_THE_REQUEST
+                    and not approvals_codes.names(each.approved, request.role, self._terms)
+                )
+                if accepted is not None and (we_accepted or not doubtful):
+                    yield Ending(each.time, each.seq, accepted, doubtful)
 
     def _open(self, requests: list[Request], answers: list[Answer]) -> Approval:
         latest, live, errors = requests[-1], None, None
@@ -184,10 +193,16 @@ class _Matter:
         self.results[answer.message_id] = result
 
 
-def _earliest(ending: Ending) -> tuple[int, bool, datetime, bool]:
+def _earliest(ending: Ending) -> tuple[int, bool, bool, datetime, bool]:
     """B3's word outranks a dismissal of the same day. Within a second, the carrying's acceptance
     comes before the custodian's refusal."""
-    return _day(ending.time), ending.accepted is None, ending.time, not ending.accepted
+    return (
+        _day(ending.time),
+        ending.accepted is None,
+        ending.doubtful,
+        ending.time,
+        not ending.accepted,
+    )
 
 
 def _day(time: datetime) -> int:

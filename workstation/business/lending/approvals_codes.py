@@ -15,24 +15,30 @@ from workstation.phrases import Phrase, phrase
 SIDES = {Role.LENDER_CARRYING: Side.LENDER, Role.BORROWER_CARRYING: Side.BORROWER}
 
 
+def names(codes: tuple[str, ...], role: Role, terms: Terms) -> bool:
+    meanings = (meaning_of(terms, CodeList.APPROVAL_STATUSES, code) for code in codes)
+    return role.name.lower() in meanings
+
+
 def verdict(advice: Advice, role: Role, terms: Terms) -> bool | None:
     """Whether what was asked of that role is accepted. None while the 120 leaves it open."""
-
-    def names_us(codes: tuple[str, ...]) -> bool:
-        meanings = (meaning_of(terms, CodeList.APPROVAL_STATUSES, code) for code in codes)
-        return role.name.lower() in meanings
-
     status = meaning_of(terms, CodeList.REQUEST_STATUSES, advice.code)
     if advice.errors or status == "error":
         return None
-    if names_us(advice.refused):
+    if names(advice.refused, role, terms):
         return False
-    if names_us(advice.approved):
+    if names(advice.approved, role, terms):
         return True
     if status == "rejected":
         return False
-    if names_us(advice.awaited):
+    if names(advice.awaited, role, terms):
         return None
+    # "Accepted" may speak of the request alone, while an approval that may be ours is not given.
+    unread = any(
+        meaning_of(terms, CodeList.APPROVAL_STATUSES, code) is None for code in advice.awaited
+    )
+    if status == "accepted" and (advice.refused or unread):
+        return False if advice.refused else None
     # Carryings are always asked before the custodian.
     is_past = status == "pending_custodian" and role is not Role.CUSTODIAN
     return True if is_past or status == "accepted" else None

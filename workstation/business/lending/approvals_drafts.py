@@ -15,7 +15,7 @@ from workstation.business.lending.approvals_reading import DETAILS, Request, Rol
 from workstation.business.lending.codes import CodeList, Side
 from workstation.business.outgoing import Draft, Drafting, affirmation
 from workstation.business.rows import Outcome
-from workstation.business.terms import Terms
+from workstation.business.terms import Terms, same_party
 from workstation.business.trade import ACCOUNT, PARTY, Custody
 from workstation.phrases import Phrase, phrase
 from workstation.problems import Problem, Refused
@@ -51,12 +51,22 @@ def known_custody(request: Request, books: Books, book: ApprovalBook) -> Custody
     return replace(directed, sub_account=listed.sub_account or last.sub_account)
 
 
-def cautions(approval: Approval, book: ApprovalBook) -> list[Phrase]:
+def cautions(approval: Approval, book: ApprovalBook, terms: Terms) -> list[Phrase]:
     request = approval.request
     found = [phrase("approvals.changed", id=request.id)] if approval.changed else []
     if rivals := [each.request.id for each in book.rivals(request)]:
         found.append(phrase("approvals.ambiguous", id=request.id, offer=request.offer, ids=rivals))
+    if request.party and not terms.is_ours(request.party):
+        who = {"party": request.party, "sender": _sender(request, terms)}
+        found.append(phrase("approvals.asked_of_another", id=request.id, **who))
     return found
+
+
+def _sender(request: Request, terms: Terms) -> str:
+    """Whichever of our two ids was asked: a participant may be its clients' custodian too."""
+    ours = [terms.participant, terms.custodian or terms.participant]
+    usual = ours[request.role is Role.CUSTODIAN]
+    return next((each for each in ours if same_party(each, request.party or "")), usual)
 
 
 def answer(request: Request, approve: bool, custody: Custody, drafting: Drafting) -> Draft:
@@ -70,11 +80,12 @@ def answer(request: Request, approve: bool, custody: Custody, drafting: Drafting
         _SUB_ACCOUNT: custody.sub_account,
         _STATUS: affirmation(approve),
     }
+    sender = _sender(request, terms)
     if request.role is Role.CUSTODIAN:
-        type_id, sender = "bvmf.122.01", terms.custodian or terms.participant
+        type_id = "bvmf.122.01"
         values["CtdnId/PrtryId/Id"] = sender
     else:
-        type_id, sender = "bvmf.124.01", terms.participant
+        type_id = "bvmf.124.01"
         values["CrygPtcptId/PrtryId/Id"] = sender
         values[_SIDE] = codes.code_to_send(terms, CodeList.SIDES, SIDES[request.role])
         values[f"{DETAILS}/TradId"] = request.deal_as_written

@@ -49,6 +49,8 @@ class Said(Value, frozen=True, kw_only=True, tag=True):
 class Request(Said, frozen=True, kw_only=True):
     role: Role
     deal_as_written: str | None = None
+    party: str | None = None
+    """The custodian or the carrying that is asked."""
     account: str = ""
     """Ours: the custody account, or the carrying's."""
     asker: str | None = None
@@ -161,6 +163,7 @@ def _request(body: Block, role: Role, ours: str, theirs: str, deal_tag: str) -> 
         offer=lending_number(written) or "0",
         deal=lending_number(deal),
         deal_as_written=deal,
+        party=shown(body, f"{ours}/{PARTY}"),
         account=shown(body, f"{ours}/{ACCOUNT}") or "",
         asker=shown(body, f"{theirs}/{PARTY}"),
         side_code=shown(body, f"{DETAILS}/SdLndrBrrwr"),

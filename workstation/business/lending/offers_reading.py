@@ -86,6 +86,8 @@ class Sent(Value, frozen=True, kw_only=True):
     quantity: Decimal = Decimal(0)
     rate: Decimal | None = None
     expiry: date | None = None
+    other_account: str | None = None
+    """The borrower's, in a direct deal."""
 
 
 class Taken(Value, frozen=True, kw_only=True):
@@ -171,6 +173,7 @@ def read_sent(message: Message) -> Sent:
         quantity=info.number("InitlQty"),
         rate=info.number("OfferRate/Rate"),
         expiry=info.maybe(info.day, "XpryDt"),
+        other_account=body.get(f"{OTHER_SIDE}/{ACCOUNT}"),
     )
 
 

@@ -10,13 +10,14 @@ import click
 from workstation.cli.context import DRY_RUN, SHEET, open_desk
 from workstation.cli.output import F, Row, emit, export_option, warn
 from workstation.phrases import phrase
-from workstation.service import Queued, Refused
+from workstation.service import Desk, Queued, Refused
 from workstation.service.lending import (
     BookFilter,
     ClosingRequest,
     DirectRequest,
     Modality,
     OfferRequest,
+    Request,
     Side,
 )
 
@@ -29,6 +30,7 @@ _MODALITY = click.Choice(list(_MODALITIES), case_sensitive=False)
 _SIDE = click.Choice([str(each) for each in Side], case_sensitive=False)
 _NUMBER = click.IntRange(1, 10**18 - 1)
 _LIMIT = click.option("--limit", type=click.IntRange(1, 10**6), default=200, show_default=True)
+_AGAIN = click.option("--again", is_flag=True, help="Send it although the same was sent today.")
 _DATE = "Day first, ISO, or D+N in trading days."
 _TEXTS = {
     "ticker": ("TICKER", "Or B3's id of the instrument."),
@@ -57,7 +59,7 @@ _FLAGS = {
 
 def _options_of(shape: type) -> Callable[[F], F]:
     def decorate(command: F) -> F:
-        command = DRY_RUN(command)
+        command = _AGAIN(DRY_RUN(command))
         for name in reversed([each.name.replace("_", "-") for each in fields(shape)]):
             if name in _TEXTS:
                 metavar, words = _TEXTS[name]
@@ -78,7 +80,6 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
 
 @click.command()
 @click.option("--file", type=SHEET, metavar="FILE", help="A spreadsheet with an offer a row.")
-@click.option("--again", is_flag=True, help="Send a sheet although it repeats today's offers.")
 @click.option("--side", type=_SIDE)
 @click.option("--modality", type=_MODALITY, help="Registro, or Electronic D+0 or D+1.")
 @_options_of(OfferRequest)
@@ -93,7 +94,7 @@ def offer(file: Path | None, again: bool, dry_run: bool, **options: Any) -> None
     with open_desk() as desk:
         offers, request = desk.lending.offers, OfferRequest(**given)
         if file is None:
-            _report(offers.send([request], dry_run=dry_run), dry_run)
+            _send(desk, request, again, dry_run)
             return
         sheet = offers.read_sheet(file, request if given else None)
         if sheet.problems:
@@ -123,21 +124,21 @@ def cancel(numbers: tuple[int, ...], dry_run: bool) -> None:
 @click.command()
 @click.argument("number", type=_NUMBER)
 @_options_of(ClosingRequest)
-def close(number: int, dry_run: bool, **options: Any) -> None:
+def close(number: int, again: bool, dry_run: bool, **options: Any) -> None:
     """Close against an offer in the book (127), at its rate."""
     with open_desk() as desk:
         request = ClosingRequest(offer=number, **_given(options))
-        _report(desk.lending.offers.send([request], dry_run=dry_run), dry_run)
+        _send(desk, request, again, dry_run)
 
 
 @click.command()
 @click.option("--modality", type=_MODALITY, required=True)
 @_options_of(DirectRequest)
-def direct(dry_run: bool, **options: Any) -> None:
+def direct(again: bool, dry_run: bool, **options: Any) -> None:
     """Close a direct deal between two of our accounts (127)."""
     with open_desk() as desk:
         request = DirectRequest(**_given(options))
-        _report(desk.lending.offers.send([request], dry_run=dry_run), dry_run)
+        _send(desk, request, again, dry_run)
 
 
 @click.command()
@@ -172,7 +173,11 @@ def book(ticker: str, side: str | None, modality: str | None, depth: bool, limit
                 if only.side in (None, level.side)
             ]
             total, columns = len(rows), ["ticker", "side", "rate", "quantity", "offers"]
-            emit(rows[:limit], [*columns, "cumulative"], "No open offers.")
+            left_out = found.count(only) - sum(row["offers"] for row in rows)
+            nothing = "No offer is known to be open." if left_out > 0 else "No open offers."
+            emit(rows[:limit], [*columns, "cumulative"], nothing)
+            if left_out > 0:
+                warn(f"note: {phrase('offers.depth_leaves_out', count=left_out)}")
         else:
             rows = [{**_row(each), "available": each.available} for each in found.page(only, limit)]
             total, columns = found.count(only), ["ticker", "side", "number", "modality", "rate"]
@@ -199,6 +204,10 @@ def _sends(queued: Queued, dry_run: bool) -> list[Row]:
         }
         for send in queued.sends
     ]
+
+
+def _send(desk: Desk, request: Request, again: bool, dry_run: bool) -> None:
+    _report(desk.lending.offers.send([request], dry_run=dry_run, again=again or dry_run), dry_run)
 
 
 def _report(queued: Queued, dry_run: bool) -> None:

@@ -41,6 +41,9 @@ class Codes:
             if setting not in known:
                 what = phrase("lending_codes.no_such_setting", setting=setting[:60])
                 raise Refused(Problem(what, field=setting))
+            if not "".join(text.split()).isprintable():
+                what = phrase("lending_codes.unprintable", setting=setting, value=ascii(text[:40]))
+                raise Refused(Problem(what, field=setting))
             section, name, *meaning = setting.split(".")
             value = _value(setting, text)
             if meaning:

@@ -8,10 +8,12 @@ from typing import TypeVar
 
 import msgspec
 
+from workstation.business.accounts import bare
 from workstation.business.lending import drafts, requests_fields
 from workstation.business.lending.drafts import Composed
 from workstation.business.lending.offers_market import Offer
 from workstation.business.lending.offers_own import FAILED, Own
+from workstation.business.lending.offers_reading import Sent
 from workstation.business.lending.offers_states import Kind, State
 from workstation.business.lending.requests import ClosingRequest, OfferRequest, Request
 from workstation.journal.records import time_text
@@ -20,7 +22,7 @@ from workstation.problems import Problem, Refused
 from workstation.service.lending import offer_sheets
 from workstation.service.lending.names import Names
 from workstation.service.lending.own_rows import own_row
-from workstation.service.lending.rows import Checked, OfferSheet, OwnOffer
+from workstation.service.lending.rows import SENT_BEFORE, Checked, OfferSheet, OwnOffer
 from workstation.service.lending.typing_in import composed, exactly
 from workstation.service.office import Office
 from workstation.service.sends import Queued, queue
@@ -74,14 +76,24 @@ class Offers:
             return Checked(tuple(made.problems), (*made.warnings, *self._repeats(own, [made])))
 
     def send(
-        self, requests: Sequence[Request], *, draft: str | None = None, dry_run: bool = False
+        self,
+        requests: Sequence[Request],
+        *,
+        draft: str | None = None,
+        dry_run: bool = False,
+        again: bool = True,
     ) -> Queued:
-        """All or none. The saved `draft` goes in the same commit."""
+        """All or none. The saved `draft` goes in the same commit.
+
+        A request like one sent today brings a warning, or without `again` is refused.
+        """
         office = self._office
         with office.drafting() as drafting:
             made, checked = self._check_all(requests)
             if checked.problems:
                 raise Refused(*checked.problems)
+            if not again and (seen := [e for e in checked.warnings if e.what.key in SENT_BEFORE]):
+                raise Refused(*seen, phrase("offers.add_again"))
             found = [each.draft(drafting) for each in made]
         written = [(each, office.written(each)) for each in found]
         return queue(office, written, checked.warnings, draft=draft, dry_run=dry_run)
@@ -133,20 +145,22 @@ class Offers:
         return made, Checked(tuple(problems), (*self._repeats(own, made), *warnings))
 
     def _repeats(self, own: Own, made: Sequence[Composed]) -> list[Problem]:
-        """Offers like those sent today, which is what the same sheet sent twice looks like."""
-        ours = [each.likeness() for each in made if each.kind is Kind.OFFER and not each.problems]
+        """Requests like those sent today, which is what a sheet or a command run twice gives."""
+        ours = [_likeness(each.likeness()) for each in made if not each.problems]
         if not ours:
             return []
         start = time_text(datetime.combine(self._today(), time(), BRASILIA))
         wanted, times = set(ours), {}
-        for asked in own.requests("firm IN (0, 1) AND time >= ? AND target IS NULL", start):
-            if (key := msgspec.structs.replace(asked.sent, tx=None)) in wanted:
+        for asked in own.requests("firm IN (0, 1) AND time >= ?", start):
+            if (key := _likeness(asked.sent)) in wanted:
                 state = own.state(asked, own.result(asked))
                 if state not in (*FAILED, State.DROPPED, State.CANCELLED):
                     times[key] = datetime.fromisoformat(asked.time)
         found = []
         if count := sum(each in times for each in ours):
             text = "offers.sheet_again" if count == len(ours) > 1 else "offers.sent_before"
+            if any(each.kind is not Kind.OFFER for each in times):
+                text = "offers.deal_before"
             found.append(Problem(phrase(text, count=count, time=max(times.values()))))
         if twice := len(ours) - len(wanted):
             found.append(Problem(phrase("offers.rows_alike", count=twice)))
@@ -183,3 +197,14 @@ class Offers:
 
     def _today(self) -> date:
         return self._office.clock().astimezone(BRASILIA).date()
+
+
+def _likeness(sent: Sent) -> Sent:
+    """A closing names no instrument, though the fold notes its offer's."""
+    return msgspec.structs.replace(
+        sent,
+        tx=None,
+        security_id=None if sent.target else sent.security_id,
+        account=bare(sent.account or ""),
+        other_account=bare(sent.other_account or ""),
+    )

@@ -10,6 +10,8 @@ from workstation.business.lending.requests import OfferRequest
 from workstation.phrases import Phrase
 from workstation.problems import Problem
 
+SENT_BEFORE = "offers.sheet_again", "offers.sent_before", "offers.deal_before"
+
 
 @dataclass(frozen=True)
 class BookFilter:
@@ -135,5 +137,4 @@ class OfferSheet:
     @property
     def was_sent(self) -> bool:
         """Whether it repeats offers that were sent today."""
-        keys = "offers.sheet_again", "offers.sent_before"
-        return any(each.what.key in keys for each in self.warnings)
+        return any(each.what.key in SENT_BEFORE for each in self.warnings)
