@@ -14,6 +14,7 @@ from workstation.gui.lending import book_side
 from workstation.gui.lending.book_pane import BookPane
 from workstation.gui.lending.offers_pane import OffersPane
 from workstation.service import Refused
+from workstation.service.lending import ClosingRequest
 from workstation.simulator import master
 
 
@@ -254,7 +255,8 @@ async def test_rows_open_their_story_and_the_past_shows_the_book_as_it_was(seat,
     await seat.press("Ctrl+H")
     assert seat.window.story.story.id == f"offer:{number}"
     seat.training.clock.advance(minutes(2))
-    await seat.command("lending", "close", str(number), "--account", "115", "--quantity", "300")
+    request = ClosingRequest(offer=number, account="115", quantity=300)
+    await seat.place.desk.call(lambda desk: desk.lending.offers.send([request]))
     await seat.exchange()
     await seat.press("Ctrl+Shift+M", "Down")
     (closing,) = seat.window.pane(OffersPane).table.selected()
