@@ -15,6 +15,7 @@ class Catalogue:
     one_window_run: tuple[int, ...] = ()
     """Flows in which the window does what it does in another, so that one script is enough."""
     no_window_run: tuple[int, ...] = ()
+    variants: tuple[str, ...] = ("plain", "twice", "reversed", "restarted", "garbage")
 
 
 ALLOCATION = Catalogue(
@@ -44,5 +45,7 @@ LENDING = Catalogue(
         ("custodian",): (3, 5, 6, 12, 14, 15, 25, 26, 27, 31, 32, 34, 41),
     },
     no_window_run=tuple(flow for flow in range(1, 42) if flow not in _LENDING_WINDOW),
+    # Garbage is set aside before any trade sees it, and each of these covers the plain run.
+    variants=("twice", "reversed", "restarted"),
 )
 CATALOGUES = (ALLOCATION, LENDING)

@@ -17,7 +17,7 @@ The scripts run the real desk, journal and folder transport against the
 | Command | Runs the scripts |
 |---|---|
 | `pytest tests/flows/test_flows.py` | Through the service, five times: plain, with deliveries \
-doubled, reversed or among garbage, and with restarts |
+doubled, reversed or among garbage, and with restarts. Lending skips plain and garbage |
 | `pytest tests/flows/test_window.py` | From the window, with the clerk's steps as keys and \
 the results read from the panes; all but those marked "service only" |
 

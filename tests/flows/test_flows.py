@@ -9,8 +9,11 @@ from tests.flows.stage import Variant
 SCRIPTS = scripts()
 
 
-@pytest.mark.parametrize("variant", Variant)
-@pytest.mark.parametrize("script", SCRIPTS, ids=str)
+@pytest.mark.parametrize(
+    ("script", "variant"),
+    [(script, Variant(each)) for script in SCRIPTS for each in script.catalogue.variants],
+    ids=str,
+)
 def test_the_flow_runs_as_its_script_says(script, variant, tmp_path):
     play(script, tmp_path / "home", variant)
 

@@ -88,7 +88,8 @@ class LendingDay:
             if not (is_ours and offer.is_open and free) or offer.private_to == self._participant:
                 continue
             if now >= self._take_at.setdefault(offer.number, now + _TAKEN_AFTER):
-                self._lending.close(offer.number, free if offer.taken else max(free // 2, 1))
+                part = free if offer.taken else free // 2 or free
+                self._lending.close(offer.number, part)
                 self._take_at[offer.number] = now + _TAKEN_AFTER
 
     def _enter(self) -> None:
