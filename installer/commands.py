@@ -57,7 +57,7 @@ def run_checks(environment: Environment, pytest_arguments: list[str]) -> int:
         ["ruff", "format", "--check", "."],
         ["mypy"],
         ["lint-imports"],
-        ["pytest", "-n", "2", *pytest_arguments],
+        ["pytest", "-n", "2", "--dist", "worksteal", *pytest_arguments],
     ]
     variables = environment.variables(offscreen=True)
     for check in checks:

@@ -120,6 +120,7 @@ class WindowRunner(Runner):
     def expect_pending(self, name, **wanted):
         super().expect_pending(name, **wanted)
         row, say = self._choose_pending(name), self.say
+        row["price"] = row["approvals.price_or_rate"]
         check_cells(row, wanted, texts=["ticker"], numbers=["quantity", "price"])
         if wanted.get("off_hour") == "yes" and wanted.get("kind") == "give_up":
             assert row["kind"] == say("pending.off_hour_give_up")

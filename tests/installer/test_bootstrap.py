@@ -220,7 +220,13 @@ def test_without_rabbitmq_the_checks_run_the_run_fails_and_the_next_tries_again(
     assert programs.matching("micromamba create")
 
 
-CHECKS = ["ruff check .", "ruff format --check .", "mypy", "lint-imports", "pytest -n 2 -x"]
+CHECKS = [
+    "ruff check .",
+    "ruff format --check .",
+    "mypy",
+    "lint-imports",
+    "pytest -n 2 --dist worksteal -x",
+]
 
 
 @pytest.mark.parametrize("failing", [None, *CHECKS])

@@ -1,6 +1,5 @@
 """What must not pass for agreement, and adoptions that must neither double nor lose quantity."""
 
-
 from tests.business.bench import refusal
 from tests.cli.running import invoke
 from tests.reconciliation.floor import ALLOCATIONS, CAPTURES, DAY, TAKE_UPS

@@ -78,14 +78,15 @@ class Receiver:
         self.put_off = False
         if not self._journal_takes:
             # A quorum queue drops a message that it has handed out too often in vain.
-            await self._desk.call(lambda desk: desk.dispatch.prove_writable())
-        self._journal_takes, troubles = False, len(done.troubles)
+            await self._prove_writable()
         await self._end_bulk(done)
-        left = None
+        left, failures = None, len(done.reasons)
         while True:
             deliveries = await self._transport.receive()
             if taken := await self._take_all(deliveries, done, slow):
                 self._tell(done)
+            if len(done.reasons) > failures:
+                return
             if left is None:
                 left = await self._transport.backlog()
                 self.backlog = left
@@ -93,8 +94,12 @@ class Receiver:
                 left -= taken
             stuck = len(deliveries) - taken
             if left <= stuck or not await self._transport.wait(_NEXT_OF_A_BACKLOG_SECONDS):
-                break
-        self._journal_takes = len(done.troubles) == troubles
+                return
+
+    async def _prove_writable(self) -> None:
+        self._journal_takes = False
+        await self._desk.call(lambda desk: desk.dispatch.prove_writable())
+        self._journal_takes = True
 
     async def _take_all(self, deliveries: Sequence[Delivery], done: Pass, slow: bool) -> int:
         """Returns how many it acknowledged."""
@@ -139,7 +144,7 @@ class Receiver:
         try:
             found = await self._desk.call(lambda d: d.dispatch.take_in_together(batch, name, ready))
         except Exception:  # Nothing of it was kept. One by one, the fault shows whose it is.
-            await self._desk.call(lambda desk: desk.dispatch.prove_writable())
+            await self._prove_writable()
             return sum([await self._take_alone(each, self._taking(each), done) for each in batch])
         # A file that cannot be moved away must not keep the later batches out.
         return len(batch) * await done.tries(name, self._acknowledge(batch, found, done))
@@ -173,6 +178,7 @@ class Receiver:
             raise TransportError(delivery.name, error.strerror or str(error)) from error
         except Exception as error:
             if isinstance(error, DeskError) and not isinstance(error, WorkerDied):
+                self._journal_takes = False
                 raise
             log.exception("Taking in %s failed", delivery.name)
             what = phrase("home.bug", cause=f"{delivery.name}: {error!r}")

@@ -177,7 +177,7 @@ class Window:
         super().expect_breaks(*none, **kinds)
         self.keys.refresh()
         self.keys.press(self.window.breaks.shortcut)
-        found = {r["allocation_id"]: r["breaks.kind"] for r in shown(self.window.breaks.table)}
+        found = {r["breaks.id"]: r["breaks.kind"] for r in shown(self.window.breaks.table)}
         assert found == {self._id(n): self.say(f"breaks.kind_{k}") for n, k in kinds.items()}
 
     def expect_off_hours(self, *checks):
