@@ -54,7 +54,7 @@ def test_the_demo_saves_a_picture_of_each_pane(tmp_path):
     done = run_python("-m", "workstation", *words)
     assert (done.returncode, done.stderr) == (0, "")
     pictures = {path.stem for path in tmp_path.glob("*.png")}
-    assert pictures >= {"pending", "editor", "inbox", "sends", "alarms"}
+    assert pictures >= {"pending", "editor", "inbox", "sends", "alarms", "story", "closing"}
     assert pictures >= {"instruments", "reports", "hashes", "breaks", "closing"}
     assert pictures >= {"lending-form", "lending-book", "lending-offers", "lending-contracts"}
     assert "found the one break that was planted" in done.stdout

@@ -38,6 +38,8 @@ class Tour(Clerk):
         for number, name in others.items():
             await self.press(f"Ctrl+{number}", "Down")
             await self._picture(name)
+        await self.press("Ctrl+4", "Ctrl+H")
+        await self._picture("story")
         await self._ask_for_reports()
         await self._find_the_break()
         verdict = await self.place.desk.call(lambda desk: desk.verify())
